@@ -1,0 +1,1 @@
+"""Acquisition, logging and reduction for land gravimeters."""

@@ -1,0 +1,1 @@
+"""Rock density and simple bodies."""

@@ -1,0 +1,1 @@
+"""Ports, the acquisition loop and the control channel."""

@@ -1,0 +1,1 @@
+"""Crews' files in; exports and the report out."""

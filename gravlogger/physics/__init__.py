@@ -1,0 +1,1 @@
+"""Tides, loading, normal gravity, reductions and terrain: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""From readings to anomalies and their errors, with no port, file or clock."""

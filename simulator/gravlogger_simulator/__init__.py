@@ -1,0 +1,1 @@
+"""Simulated meters, ground and crew."""
