@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.running import Runner
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -24,3 +26,9 @@ def shared():
             pytest.fail(f"the public reference data must be in {folder}")
         pytest.skip("the public reference data (../shared) are not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def run(capsys):
+    """Run a gravlogger command in this process: ``run("reduce", path)``."""
+    return Runner(capsys)

@@ -1,0 +1,3 @@
+from gravlogger.cli.main import main
+
+main()
