@@ -16,6 +16,7 @@ from pydantic import Field, field_validator
 from gravlogger_drivers.driver import Driver, DriverOptions
 from gravlogger_drivers.option_types import Names, Sign
 from gravlogger_drivers.records import Reading, Record, Skipped
+from gravlogger_drivers.text import shape_of
 
 _FIELDS = ("gravity", "cross_level", "long_level", "battery", "temperature")
 _NUMBER = r" *[-+]? *(?:\d+\.?\d*|\.\d+) *"
@@ -23,7 +24,6 @@ _NUMBERS = re.compile(rf"{_NUMBER}(?:,{_NUMBER})*,? *", re.ASCII)
 _DOLLAR_PREFIX = re.compile(
     r"\$(?:[ -~]{4}[^-+.0-9\x00-\x08\x0a-\x1f\x7f-\xff]|\w{1,8},)", re.ASCII
 )
-_SHAPE = str.maketrans("123456789-", "000000000+")
 _PADDED = re.compile(r"[-+ ]?0\d|[-+]? +[-+]?\d")
 _SETTLED_LINES = 5
 _DAMAGED = "not an Aliod line: damaged, or the wrong baud rate or driver"
@@ -102,7 +102,7 @@ class Aliod(Driver):
                 return Skipped("no prefix, or one of digits: if so, set the meter's prefix")
             return Skipped(_DAMAGED)
         body = text[start:]
-        shape = body.translate(_SHAPE)
+        shape = shape_of(body)
         memory = self.memory
         as_before = shape == memory.get("shape")
         if not as_before and not _NUMBERS.fullmatch(body):

@@ -149,7 +149,7 @@ class Cg5(DumpDriver):
             self._doubt(
                 "tide_option",
                 "no OPTIONS block says whether GRAV. holds the meter's tide, so it is assumed to. "
-                f"If the meter's tide correction was off, set {self._setting('tide_applied')}=false",
+                f"If the tide correction was off, set {self._setting('tide_applied')}=false",
             )
         if "gmt_diff_h" in memory:
             if is_position(memory.get("lat", nan), memory.get("long", nan)):
@@ -162,7 +162,7 @@ class Cg5(DumpDriver):
             )
 
     def _midnight_s(self, fields: list[str], days: float, time_of_day_s: float) -> float:
-        """Old dumps have no DATE. Their day count has an unknown origin, and jumps at month ends."""
+        """Old dumps have no DATE. Their day count has no known origin, and jumps each month."""
         memory, order = self.memory, self.options.date_order
         if len(fields) == 15:
             midnight_s = date_s(fields[14], order)

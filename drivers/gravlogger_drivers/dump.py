@@ -19,7 +19,7 @@ _DAMAGE = re.compile("[\x00-\x08\x0a-\x1f\x7f\ufffd]")
 _FLOW_CONTROL_AND_END = "\x11\x13\x1a\x0c\ufeff\r\n"
 _METRES_PER_DEGREE = 111_200
 _FAR_M = 500
-_FAR_HEIGHT_M = 100
+_FAR_HEIGHT_M = 300
 
 
 class DumpOptions(DriverOptions):

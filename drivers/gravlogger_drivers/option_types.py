@@ -11,6 +11,12 @@ def _plus_or_minus_one(sign: int) -> int:
     return sign
 
 
+def _not_zero(factor: float) -> float:
+    if factor == 0:
+        raise ValueError("must not be 0")
+    return factor
+
+
 def _split_names(value: object) -> object:
     if not isinstance(value, str):
         return value
@@ -18,5 +24,6 @@ def _split_names(value: object) -> object:
 
 
 Sign = Annotated[int, AfterValidator(_plus_or_minus_one)]
+NonZero = Annotated[float, AfterValidator(_not_zero)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_split_names)]
 """A list, which may be written as one text with commas."""

@@ -12,11 +12,15 @@ if TYPE_CHECKING:
 ENTRY_POINT_GROUP = "gravlogger.drivers"
 BUILT_IN = {
     "aliod": "Aliod",
+    "askania": "Askania",
     "burris": "Burris",
     "cg3": "Cg3",
     "cg5": "Cg5",
     "cg6": "Cg6",
     "cg6_lynx": "Cg6Lynx",
+    "line": "Line",
+    "nmea": "Nmea",
+    "voltmeter": "Voltmeter",
 }
 """The class of each kind, in the module of the kind's name."""
 DUMP_KINDS = ("cg6_lynx", "cg6", "cg5", "cg3", "burris")

@@ -1,4 +1,4 @@
-"""Fields, numbers, dates and times in a dump, also after a spreadsheet or an editor has saved it.
+"""Fields, numbers, dates and times in a line, also after a spreadsheet or an editor has saved it.
 
 Whatever cannot be read raises ValueError with the reason.
 """
@@ -21,6 +21,7 @@ _NUMBER_CHARACTERS = re.compile(r"[-+.0-9]*(?:[eE]-[-+.0-9]+)*")
 _MISSING = re.compile(r"-*|\*+|-?1\.#\w*|NaN")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d*(?:[eE]-\d+|\*)?")
 _PADDING = " \t;,\"'"
+_SHAPE = str.maketrans("123456789-", "000000000+")
 
 
 def split_row(text: str, least: int) -> list[str]:
@@ -76,6 +77,11 @@ def numbers(fields: Sequence[str]) -> list[float]:
     except ValueError:
         pass
     return [nan if _MISSING.fullmatch(field) else number(field) for field in fields]
+
+
+def shape_of(text: str) -> str:
+    """The layout alone: every digit is 0 and every sign is +."""
+    return text.translate(_SHAPE)
 
 
 def plain_name(text: str) -> str:
