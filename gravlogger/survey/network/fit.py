@@ -1,0 +1,121 @@
+"""One least-squares fit, with the errors that belong to it."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from gravlogger.survey.arrays import Floats
+from gravlogger.survey.network.learning import Lesson, learn
+from gravlogger.survey.network.least_squares import Estimate
+from gravlogger.survey.network.model import Model
+from gravlogger.survey.network.noise import TERMS, Noise
+from gravlogger.survey.network.sums import ratio, row_squares
+
+# Columns that a large network spends on each term. The first two only share out an exact sum.
+_PROBES = {"reading": 6, "setup": 6, "drift": 64, "tide": 0, "scale": 0, "base": 32}
+_SMALLEST_UNIT_VARIANCE = 1e-12
+
+
+class Fit:
+    """``shrink`` is a factor on the weight of each observation."""
+
+    def __init__(self, model: Model, shrink: Floats | None = None) -> None:
+        self.model = model
+        self.shrink = np.ones(model.count) if shrink is None else shrink
+        start = Noise.starting(model)
+        self.start = replace(
+            start, reading=start.reading / self.shrink, setup=start.setup / self.shrink
+        )
+        self.first_system = self.system = model.settle(self.start.weights)
+        self.first_estimate = self.estimate = self.system.refined_estimate(model.values)
+        self.freedom = round(self.system.redundancy.sum())
+        self.lesson: Lesson | None = None
+        self.noise = self.start
+        if model.settings.error_model == "full":
+            self._learn()
+        elif self.freedom:
+            self.noise = self.start.times(max(self.unit_variance, _SMALLEST_UNIT_VARIANCE))
+
+    def _learn(self) -> None:
+        model = self.model
+        self.lesson = learn(self.start, self.system, self.estimate)
+        self.noise = self.lesson.noise
+        # A factor on noisy readings would shrink to hide their noise, so it goes on adjusted ones.
+        excess = self.scale_excess[model.observations.meter]
+        noise_mgal = self.estimate.residuals[: model.count] / (1 + excess)
+        values = model.values.copy()
+        values[: model.count] += excess * noise_mgal
+        self.system = model.factorise(
+            self.noise.weights, model.observations.reading_mgal - noise_mgal
+        )
+        self.estimate = self.system.refined_estimate(values)
+
+    @cached_property
+    def unit_variance(self) -> float:
+        """How the residuals compare with the errors that were given or assumed."""
+        if not self.freedom:
+            return np.nan
+        if self.lesson:
+            return self.lesson.unit_variance
+        return float(self.system.weights @ self.estimate.residuals**2 / self.freedom)
+
+    @property
+    def scale_excess(self) -> Floats:
+        """Each meter's estimated factor, less 1."""
+        excess, estimated = np.zeros(len(self.model.ties.meters)), self.model.estimated
+        excess[estimated] = self.estimate.unknowns[self.model.scale_column[estimated]]
+        return excess
+
+    @property
+    def gravity_mgal(self) -> Floats:
+        return np.where(self.model.tied, self.model.start_mgal + self.estimate.gravity, np.nan)
+
+    @cached_property
+    def _probed(self) -> dict[str, Estimate]:
+        widths = _PROBES
+        if self.model.shares_setups:
+            widths = widths | {"reading": _PROBES["drift"], "setup": _PROBES["drift"]}
+        return {term: self.system.estimate(self.noise.probes(term, widths[term])) for term in TERMS}
+
+    @property
+    def _weight_variance(self) -> float:
+        """The variance of a row of weight 1."""
+        return float(self.system.weights[0] / self.noise.weights[0])
+
+    @property
+    def base_factor(self) -> float:
+        return self.lesson.base_factor if self.lesson else 1.0
+
+    def station_variances(self) -> dict[str, Floats]:
+        terms = {term: row_squares(probed.gravity) for term, probed in self._probed.items()}
+        if not self.model.shares_setups:
+            exact = self.system.station_variance * self._weight_variance
+            terms["base"] = np.minimum(terms["base"], exact)
+            probed = terms["reading"] + terms["setup"]
+            share = ratio(terms["setup"], probed)
+            terms["setup"] = (exact - terms["base"]) * share
+            terms["reading"] = (exact - terms["base"]) * (1 - share)
+        terms["base"] = terms["base"] * self.base_factor
+        return terms
+
+    def unshared_base_variance(self) -> Floats:
+        """What the bases' errors do to each station, less what they do to all."""
+        model, effect = self.model, self._probed["base"].gravity
+        common = effect[model.tied & (model.visits > 0)].mean(axis=0) if effect.size else 0
+        return row_squares(effect - common) * self.base_factor
+
+    @cached_property
+    def residual_sd_mgal(self) -> Floats:
+        redundancy = self.system.redundancy
+        variance, others = redundancy / self.noise.weights, ["drift", "tide", "scale"]
+        if self.model.shares_setups:
+            variance, others = np.zeros(len(variance)), list(TERMS)
+        for term in others:
+            variance = variance + row_squares(self._probed[term].residuals)
+        return np.where(redundancy > 0, np.sqrt(variance), 0)
+
+    @cached_property
+    def standardised(self) -> Floats:
+        """Each residual over its standard error, and 0 where nothing checks the row."""
+        return ratio(self.estimate.residuals, self.residual_sd_mgal)

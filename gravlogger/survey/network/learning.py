@@ -1,0 +1,141 @@
+"""Replaces the starting errors of the full error model by what the residuals show.
+
+Set-up errors are independent and wander is smooth. So each meter's residuals are split into the
+means of a few consecutive ties and the scatter about those means, and the two sums of squares are
+compared with what each source of error would leave there.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from gravlogger.survey.arrays import Floats
+from gravlogger.survey.meter_errors import Evidence, MeterErrors, learn_errors
+from gravlogger.survey.network.least_squares import Estimate, LeastSquares
+from gravlogger.survey.network.model import Model
+from gravlogger.survey.network.noise import Noise
+from gravlogger.survey.network.sums import ratio, row_squares
+
+_TIES_IN_BLOCK = 4
+# Sums over many rows need few probes: this many entries give them to a few per cent.
+_PROBE_ENTRIES = 20_000
+# A starting value counts as this many degrees of freedom.
+STARTING_FREEDOM = 4
+
+
+@dataclass(frozen=True)
+class Lesson:
+    noise: Noise
+    errors: list[MeterErrors]
+    variance_factor: Floats
+    """Each meter's sum of squares, over what its starting errors would give."""
+    unit_variance: float
+    """The same for the whole network."""
+    scale_shift: Floats
+    """How far the residuals want each held scale factor moved, in its standard errors."""
+    base_factor: float
+    """At least 1: how much more the known values disagree than their errors allow."""
+
+
+def learn(start: Noise, system: LeastSquares, estimate: Estimate) -> Lesson:
+    model, weights = start.model, system.weights
+    width = max(2, _PROBE_ENTRIES // model.count)
+    sums = _Sums(model, weights)
+    stated = replace(start, reading=start.reading * model.stated)
+    unstated = replace(start, reading=start.reading * ~model.stated)
+
+    def expected(*probes: Floats) -> Floats:
+        return sums.of(system.estimate(np.hstack(probes)).residuals)
+
+    setup = expected(unstated.probes("reading", width), start.probes("setup", width))
+    reading = expected(stated.probes("reading", width))
+    known = reading + expected(start.probes("tide", width), start.probes("base", 4 * width))
+    wander = expected(start.probes("drift", 2 * width))
+    shift, residuals = _without_scale_errors(start, system, estimate.residuals)
+    seen = sums.of(residuals[:, None])
+
+    errors = [
+        learn_errors(
+            Evidence(
+                seen[:, m], reading[:, m] + setup[:, m], known[:, m], setup[:, m], wander[:, m]
+            )
+        )
+        for m in range(len(model.ties.meters))
+    ]
+    meter = model.observations.meter
+    setup_factor = np.array([each.setup_factor for each in errors])[meter]
+    wander_factor = np.array([each.wander_factor for each in errors])[meter]
+    noise = replace(
+        start,
+        reading=start.reading * np.where(model.stated, 1, setup_factor),
+        setup=start.setup * setup_factor,
+        wander_per_h=start.wander_per_h * wander_factor,
+        rate_per_h2=_rate_variance(start, estimate, wander_factor),
+        scale=start.scale * np.maximum(1, shift**2),
+    )
+    squares, due = seen.sum(axis=0), (known + setup + wander).sum(axis=0)
+    bases = slice(model.count, None)
+    base_squares, base_due = weights[bases] @ residuals[bases] ** 2, system.redundancy[bases].sum()
+    return Lesson(
+        noise,
+        errors,
+        ratio(squares, due, np.nan, least=1e-3),
+        (squares.sum() + base_squares) / max(due.sum() + base_due, 1e-9),
+        shift,
+        max(1, (STARTING_FREEDOM + base_squares) / (STARTING_FREEDOM + base_due)),
+    )
+
+
+class _Sums:
+    """Weighted sums of squares: a row for block means and one for the scatter, a column a meter."""
+
+    def __init__(self, model: Model, weights: Floats) -> None:
+        rows = np.flatnonzero(model.is_tie)
+        _, first, tie, size = np.unique(
+            model.occupation[rows], return_index=True, return_inverse=True, return_counts=True
+        )
+        self._ties = sparse.csr_array(
+            (np.sqrt(weights[rows]) / size[tie], (tie, rows)), (len(first), len(weights))
+        )
+        stretch = model.stretch[rows[first]]
+        place = np.arange(len(first)) - np.searchsorted(stretch, stretch)
+        opens = place % _TIES_IN_BLOCK == 0
+        block = np.cumsum(opens) - 1
+        self._blocks = sparse.csr_array(
+            (np.bincount(block)[block] ** -0.5, (block, np.arange(len(first)))),
+            (opens.sum(), len(first)),
+        )
+        self._meter = model.observations.meter[rows[first]]
+        self._block_meter, self._meters = self._meter[opens], len(model.ties.meters)
+
+    def of(self, residuals: Floats) -> Floats:
+        ties = self._ties @ residuals
+        total = np.bincount(self._meter, row_squares(ties), self._meters)
+        means = np.bincount(self._block_meter, row_squares(self._blocks @ ties), self._meters)
+        return np.array([means, np.maximum(total - means, 0)], dtype=float)
+
+
+def _without_scale_errors(
+    noise: Noise, system: LeastSquares, residuals: Floats
+) -> tuple[Floats, Floats]:
+    """A wrong scale factor is one large error, and must not be taken for many poor set-ups."""
+    marks = system.estimate(noise.probes("scale", 0)).residuals
+    weighted = marks.T * system.weights
+    found = np.linalg.solve(weighted @ marks + np.eye(marks.shape[1]), weighted @ residuals)
+    shift = np.zeros(len(noise.scale))
+    shift[noise.held_meters] = -found
+    return shift, residuals - marks @ found
+
+
+def _rate_variance(start: Noise, estimate: Estimate, wander_factor: Floats) -> Floats:
+    """A rate that was not measured is like those of the meter's other runs, the longer the more."""
+    model = start.model
+    meter, meters = model.observations.meter, len(model.ties.meters)
+    runs = np.flatnonzero(model.degree > 0)
+    span_h, run_meter = model.span_h[runs], meter[model.first_row[runs]]
+    rate = 2 * estimate.unknowns[model.drift_column[runs]] / span_h
+    weight = np.minimum(span_h / 4, 1) ** 2
+    squares = np.bincount(run_meter, weight * rate**2, meters)[meter]
+    measured = np.bincount(run_meter, weight, meters)[meter]
+    return np.asarray((start.rate_per_h2 * wander_factor + squares) / (1 + measured))

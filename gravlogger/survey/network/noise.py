@@ -1,0 +1,161 @@
+"""The errors of a network's rows, by the term of the budget that each belongs to.
+
+Least squares is linear, so with h the influence of the rows on a result and Σ their covariance,
+the result's variance is hᵀΣh. ``variances`` gives that for a few results. For all stations at once,
+``probes`` gives a matrix L with LLᵀ = Σ, whose columns are adjusted like data, then squared and
+summed. Where L would be too wide, its columns are added up with random signs into fewer, which
+keeps the expected sum and makes it an estimate (Hutchinson 1989).
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from gravlogger.survey.arrays import Floats, Integers
+from gravlogger.survey.network.model import Model
+from gravlogger.survey.network.sums import row_squares
+from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL
+
+TERMS = ("reading", "setup", "drift", "tide", "scale", "base")
+_EXACT_UP_TO_ROWS = 400
+# Periods of M2, S2, K1 and O1, and a typical share of each in what a tide model leaves out.
+_TIDE_PERIODS_H = np.array([12.4206, 12.0, 23.9345, 25.8193])
+_TIDE_SHARES = np.array([0.55, 0.1, 0.2, 0.15])
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Variances in mGal², one for each observation unless stated."""
+
+    model: Model
+    reading: Floats
+    setup: Floats
+    """Shared by the readings of one occupation."""
+    wander_per_h: Floats
+    rate_per_h2: Floats
+    """Of a drift rate that the run has no unknown for."""
+    tide: Floats
+    scale: Floats
+    """For each meter, of a scale factor that is not estimated."""
+    base: Floats
+    """For each weighted known value."""
+
+    @classmethod
+    def starting(cls, model: Model) -> Self:
+        rows = model.observations
+        base = model.known_sd_mgal[model.weighted] ** 2
+        scale = np.array([(meter.scale_sd / meter.scale) ** 2 for meter in model.ties.meters])
+        if model.settings.error_model == "formal":
+            stated = rows.sd_mgal[model.stated]
+            usual = np.median(stated) if len(stated) else ASSUMED_BASE_SD_MGAL
+            reading, none = np.where(model.stated, rows.sd_mgal, usual) ** 2, np.zeros(model.count)
+            return cls(model, reading, none, none, none, none, 0 * scale, base)
+        unstated = model.of_kind("reading_sd_mgal") ** 2 / rows.count
+        return cls(
+            model,
+            np.where(model.stated, rows.sd_mgal**2, unstated),
+            model.of_kind("setup_sd_mgal") ** 2,
+            model.of_kind("wander_mgal_per_root_h") ** 2,
+            model.of_kind("drift_sd_mgal_per_h") ** 2,
+            np.nan_to_num(rows.tide_sd_mgal) ** 2,
+            scale,
+            base,
+        )
+
+    @property
+    def weights(self) -> Floats:
+        return 1 / np.concatenate([self.reading + self.setup, self.base])
+
+    def times(self, factor: float) -> Self:
+        return replace(self, reading=self.reading * factor, base=self.base * factor)
+
+    def probes(self, term: str, width: int) -> Floats:
+        """``width`` is how many columns a large network may spend on this term."""
+        model = self.model
+        every = np.arange(model.count)
+        if term == "base":
+            rows = np.arange(len(self.base))
+            return self._folded(model.count + rows, rows, self.base, width)
+        if term == "reading":
+            return self._folded(every, every, self.reading, width)
+        if term == "setup":
+            return self._folded(every, model.occupation, self.setup, width)
+        if term == "drift":
+            return self._drift_probes(width)
+        patterns = self._tide_patterns() if term == "tide" else self._scale_patterns()
+        return np.vstack([patterns, np.zeros((len(self.base), patterns.shape[1]))])
+
+    def variances(self, influence: Floats) -> dict[str, Floats]:
+        """Each term's exact variance of the results whose influences are the columns."""
+        model = self.model
+        own, starts = influence[: model.count], np.flatnonzero(model.opens_run)
+        setups = np.flatnonzero(np.diff(model.occupation, prepend=-1))
+        # A run's offsets take up any constant, so its influences sum to 0, and a step acts
+        # through the sum of those before it as well as through those after it.
+        before = np.cumsum(own, axis=0) - own
+        rates = np.add.reduceat(own * model.hours[:, None], starts)
+        return {
+            "reading": self.reading @ own**2,
+            "setup": row_squares(np.add.reduceat(own * np.sqrt(self.setup)[:, None], setups).T),
+            "drift": self._steps() @ before**2 + self._unmeasured_rate()[starts] @ rates**2,
+            "tide": row_squares(own.T @ self._tide_patterns()),
+            "scale": row_squares(own.T @ self._scale_patterns()),
+            "base": self.base @ influence[model.count :] ** 2,
+        }
+
+    def sd(self, influence: Floats) -> Floats:
+        return np.asarray(np.sqrt(sum(self.variances(influence).values())))
+
+    def _folded(self, rows: Integers, source: Integers, variance: Floats, width: int) -> Floats:
+        """Independent sources of error, each in a column of its own while there are enough."""
+        total = len(self.model.station)
+        if not variance.any():
+            return np.zeros((total, 0))
+        sources = source[-1] + 1
+        width = sources if total <= _EXACT_UP_TO_ROWS else min(width, sources)
+        signs = np.where(np.random.default_rng(width).random(sources) < 0.5, -1.0, 1.0)
+        matrix = np.zeros((total, width))
+        matrix[rows, source % width] = signs[source] * np.sqrt(variance)
+        return matrix
+
+    def _steps(self) -> Floats:
+        """The variance that the random walk gains since the observation before."""
+        return self.wander_per_h * np.maximum(np.diff(self.model.hours, prepend=0), 0)
+
+    def _unmeasured_rate(self) -> Floats:
+        return np.asarray(self.rate_per_h2 * (self.model.degree[self.model.observations.run] == 0))
+
+    def _drift_probes(self, width: int) -> Floats:
+        """A run's first row has no step, so its place among the sources goes to the run's rate."""
+        model = self.model
+        every, opens = np.arange(model.count), model.opens_run
+        matrix = self._folded(
+            every, every, np.where(opens, self._unmeasured_rate(), self._steps()), width
+        )
+        if matrix.size:
+            walk, first = matrix[: model.count], model.first_row[model.observations.run]
+            column = first % walk.shape[1]
+            rate = walk[first, column]
+            walk[opens] = 0
+            # What earlier runs add to the sum is constant within a run, and its offset takes it.
+            np.cumsum(walk, axis=0, out=walk)
+            walk[every, column] += rate * model.hours
+        return matrix
+
+    def _tide_patterns(self) -> Floats:
+        if not self.tide.any():
+            return np.zeros((self.model.count, 0))
+        waves = self.model.waves(_TIDE_PERIODS_H) * np.sqrt(np.tile(_TIDE_SHARES, 2))
+        return np.asarray(waves * np.sqrt(self.tide)[:, None])
+
+    def _scale_patterns(self) -> Floats:
+        model, rows = self.model, self.model.observations
+        held = self.held_meters
+        lever_mgal = model.about_stretch_mean(rows.reading_mgal)[:, None]
+        return np.asarray((rows.meter[:, None] == held) * np.sqrt(self.scale[held]) * lever_mgal)
+
+    @property
+    def held_meters(self) -> Integers:
+        """The meters whose scale factor is taken as given, and has an error."""
+        return np.flatnonzero((self.scale > 0) & ~self.model.estimated)
