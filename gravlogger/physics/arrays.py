@@ -20,6 +20,7 @@ def in_blocks(formula: Callable[..., Floats], *arguments: ArrayLike) -> Floats:
 
     An argument that holds one value is passed as one value, so what depends on it alone is
     computed once. A sample with an unknown argument gives NaN and never reaches the formula.
+    Blocks follow the order of the first argument, so that close times share their ephemeris.
     """
     arrays = [floats(argument) for argument in arguments]
     shape = np.broadcast_shapes(*(array.shape for array in arrays))
@@ -28,6 +29,8 @@ def in_blocks(formula: Callable[..., Floats], *arguments: ArrayLike) -> Floats:
         known &= np.isfinite(array)
     rows = np.flatnonzero(known)
     flat = [(each if each.size == 1 else np.broadcast_to(each, shape)).ravel() for each in arrays]
+    if flat[0].size > 1:
+        rows = rows[np.argsort(flat[0][rows], kind="stable")]
     result = np.full(known.size, np.nan)
     for start in range(0, len(rows), _BLOCK_SIZE):
         block = rows[start : start + _BLOCK_SIZE]

@@ -33,7 +33,7 @@ def free_air_mgal(
     latitude, height_m = np.broadcast_arrays(floats(latitude), floats(height_m))
     match form:
         case "linear":
-            return FREE_AIR_MGAL_PER_M * height_m
+            return floats(FREE_AIR_MGAL_PER_M * height_m)
         case "second_order":
             gradient = 0.3087691 - 0.0004398 * np.sin(np.radians(latitude)) ** 2
             return floats((gradient - 7.2125e-8 * height_m) * height_m)

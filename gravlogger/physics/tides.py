@@ -139,8 +139,8 @@ def _tide_mgal(
             gradient_m += site.higher_gradients_m(factors, meridian, axis, inverse_distance)
         upward = upward + gm * inverse_distance * inverse_distance**2 * gradient_m
 
-    resonance_mgal = sky[6] * sin_rotation + sky[7] * cos_rotation
-    resonance_mgal *= factors.resonance * rigid_diurnal / (2 * EQUATORIAL_RADIUS_M)
+    resonance = factors.resonance * rigid_diurnal / (2 * EQUATORIAL_RADIUS_M)
+    resonance_mgal = resonance * (sky[6] * sin_rotation + sky[7] * cos_rotation)
     return np.asarray(MGAL_PER_M_PER_S2 * upward + resonance_mgal)
 
 
