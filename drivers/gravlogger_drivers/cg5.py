@@ -7,9 +7,11 @@ TIDE column unless the options say ``Tide Correction: NO``.
 import re
 from math import isnan, nan, sqrt
 from time import gmtime
+from typing import Any
 
 from gravlogger_drivers.dump import DumpDriver, LineDumpOptions, distance_m, is_position
 from gravlogger_drivers.records import Reading
+from gravlogger_drivers.repeats import NUMBER, SAME, TIME, Repeats, measured
 from gravlogger_drivers.text import (
     DAY_S,
     clock_s,
@@ -20,6 +22,7 @@ from gravlogger_drivers.text import (
     plain_name,
     serial_name,
     split_row,
+    steady_numbers,
 )
 
 _TITLE = re.compile(r"^\W*CG-5\W+(SURVEY|SETUP|OPTIONS|SOFTWARE)|^\W*/-+\w.*-GRAV\.-+SD\.", re.M)
@@ -28,6 +31,10 @@ _ROW = re.compile(
 )
 _ANGLE = re.compile(r"([-+]?[\d.,]*\d)[\s;,\"]*([NSEW]?)")
 _NAMING_NOTE = re.compile(r"(\S+)((?:\s+-?\d+(?:[.,]\d*)?)*)")
+_PADDING = re.compile(r'[\s;,"]')
+_DATE_PADDING = re.compile(r"(?<=\d)/ (?=\d)")
+_RUN_TOGETHER = re.compile(r"(?<=\.\d)-(?=\d+\.)")
+"""A tilt or temperature that fills its column leaves no blank after the tilt before it."""
 _SENSOR_BELOW_TOP_M = 0.211
 _SAME_STATION_M = 50
 
@@ -40,8 +47,24 @@ class Cg5Options(LineDumpOptions):
     meter's top plate above the mark."""
 
 
+def _measure(*columns: Any) -> dict[str, Any]:
+    gravity, scatter, tilt_x, tilt_y, tide, duration_s, *clock = columns
+    return measured(clock, gravity, tide, tilt_x, tilt_y, sd_mgal=scatter / duration_s**0.5)
+
+
+# ALT. wanders beside a line and a station, where it is no height.
+_PLACE = rf"(?:(\d++\.0++ ++[1-9]\d*+\.0++) ++{NUMBER}|([-.\d]++ ++[-.\d]++ ++[-.\d]++))"
+_REPEATS = Repeats(
+    [_PLACE, *[NUMBER] * 6, r"([1-9]\d{0,5}+)", r"\d{1,6}+", TIME, NUMBER, SAME, SAME],
+    None,
+    (3, 4, 5, 6, 8, 9, 11, 12, 13),
+    _measure,
+)
+
+
 class Cg5(DumpDriver):
     kind = "cg5"
+    repeats = _REPEATS
     Options = Cg5Options
     options: Cg5Options
 
@@ -60,7 +83,7 @@ class Cg5(DumpDriver):
         elif key == "instrument s/n":
             memory["meter"] = serial_name(value)
         elif key == "date":
-            memory.update(date=value, first_day=None)
+            memory.update(date=_PADDING.sub("", value), first_day=None, has_dates=False)
         elif key == "time":
             memory["time"] = value
         elif key in ("lat", "long"):
@@ -91,16 +114,20 @@ class Cg5(DumpDriver):
 
     def _read_row(self, text: str) -> Reading:
         memory = self.memory
-        fields = text.split()
-        if not 13 <= len(fields) <= 15 or "," in text or ";" in text or '"' in text:
+        fields = split_row(text, 13)
+        if len(fields) != 15 or "" in fields or len(fields[14]) < len("2000/1/1"):
+            text = _DATE_PADDING.sub("/", _RUN_TOGETHER.sub(" -", text))
             fields = [field for field in split_row(text, 13) if field]
         if memory.get("no_line_column"):
             fields.insert(0, "0")
         if len(fields) not in (14, 15):
             raise ValueError(f"{len(fields)} fields, but a CG-5 row has 14 or 15")
         first, second = fields[0].rstrip("NSEW"), fields[1].rstrip("NSEW")
-        x, y, altitude, gravity, scatter, tilt_x, tilt_y, _, tide, duration_s, _, days, terrain = (
-            numbers([first, second, *fields[2:11], *fields[12:14]])
+        x, y, duration_s, _, terrain = steady_numbers(
+            first, second, fields[9], fields[10], fields[13]
+        )
+        altitude, gravity, scatter, tilt_x, tilt_y, _, tide, days = numbers(
+            [*fields[2:9], fields[12]]
         )
         if isnan(x + y) or duration_s < 0:
             raise ValueError("the row has no station, or a negative duration")
@@ -168,12 +195,11 @@ class Cg5(DumpDriver):
             midnight_s = date_s(fields[14], order)
             memory["has_dates"] = True
             return midnight_s
-        if (memory.get("has_dates") and memory.get("header_checked")) or isnan(days):
+        if memory.get("has_dates") or isnan(days):
             raise ValueError("the row is cut short: it has no date")
         if "date" not in memory:
             raise ValueError("the row has no date, and no header before it gives one")
         header_s = date_s(memory["date"], order)
-        memory["has_dates"] = False
         if memory["first_day"] is None:
             memory["first_day"] = int(days)
             if time_of_day_s < clock_s(memory.get("time", "0:00:00")):

@@ -6,9 +6,21 @@ which also checks the row. Only the tide is taken out again.
 
 import re
 from math import isnan, nan
+from operator import itemgetter
+from typing import Any
 
 from gravlogger_drivers.dump import DumpDriver, LineDumpOptions
 from gravlogger_drivers.records import Reading
+from gravlogger_drivers.repeats import (
+    LATITUDE,
+    LONGITUDE,
+    NEARBY,
+    NUMBER,
+    SAME,
+    TIME,
+    Repeats,
+    measured,
+)
 from gravlogger_drivers.text import (
     DATE,
     clock_s,
@@ -17,6 +29,7 @@ from gravlogger_drivers.text import (
     numbers,
     serial_name,
     split_row,
+    steady_numbers,
 )
 
 _COLUMNS = re.split(
@@ -25,6 +38,7 @@ _COLUMNS = re.split(
     "tempcorr driftcorr measurdur instrheight latuser lonuser elevuser latgps longps elevgps "
     "corrections",
 )
+_CHANGING = itemgetter(3, 6, 7, 8, 9, 11, 12, 13, 14)
 _NEEDED = {"station", "date", "time", "corrgrav", "tidecorr"}
 _ALL_ON = "11011"
 _FLAGS = re.compile("[01]{1,5}")
@@ -34,8 +48,26 @@ _ROW = re.compile(
 )
 
 
+def _measure(*columns: Any) -> dict[str, Any]:
+    *clock, gravity, error, raw, tilt_x, tilt_y, tide, tilt, temperature, drift = columns
+    misfit = gravity - raw - drift - temperature - tide - tilt
+    return measured(clock, gravity, tide, tilt_x, tilt_y, sd_mgal=error, misfit_mgal=misfit)
+
+
+_REPEATS = Repeats(
+    [
+        *(r"([ -9;-~]++)", SAME, TIME, NUMBER, SAME, *[NUMBER] * 10, SAME, SAME),
+        *(LATITUDE, LONGITUDE, SAME, NEARBY, NEARBY, r"(?:-?\d++\.\d++|--)?", _ALL_ON),
+    ],
+    "\t",
+    (2, 3, 4, 5, 8, 9, 10, 11, 13, 14, 15, 16),
+    _measure,
+)
+
+
 class Cg6(DumpDriver):
     kind = "cg6"
+    repeats = _REPEATS
     Options = LineDumpOptions
 
     @classmethod
@@ -64,9 +96,13 @@ class Cg6(DumpDriver):
         if edited or len(fields) != 24:
             fields = self._split_edited(text)
         station, flags = fields[0], fields[23]
-        values = numbers(fields[3:23])
-        gravity, _, _, error, raw, tilt_x, tilt_y, _, tide, tilt, temperature, drift = values[:12]
-        duration_s, instrument_height_m = values[12:14]
+        gravity, error, raw, tilt_x, tilt_y, tide, tilt, temperature, drift = numbers(
+            _CHANGING(fields)
+        )
+        duration_s, instrument_height_m, latitude, longitude, height_m = steady_numbers(
+            *fields[15:20]
+        )
+        gps_latitude, gps_longitude, gps_height_m = steady_numbers(*fields[20:23])
         if not station or duration_s < 0:
             raise ValueError("the row has no station, or a negative duration")
         if flags == _ALL_ON:
@@ -90,7 +126,7 @@ class Cg6(DumpDriver):
         self._move_to_utc(reading)
         self._name_on_line(reading, fields[4])
         self._place(
-            reading, (values[14], values[15], values[16]), (values[17], values[18], values[19])
+            reading, (latitude, longitude, height_m), (gps_latitude, gps_longitude, gps_height_m)
         )
         self._check_sum(reading, misfit)
         self._check_duration(reading)

@@ -6,9 +6,11 @@ In both, corrected gravity holds the body tide and the ocean load, and both are 
 
 import re
 from math import nan
+from typing import Any
 
 from gravlogger_drivers.dump import DumpDriver, LineDumpOptions
 from gravlogger_drivers.records import Reading
+from gravlogger_drivers.repeats import LATITUDE, LONGITUDE, NEARBY, NUMBER, SAME, Repeats, measured
 from gravlogger_drivers.text import (
     header_entry,
     midnight_s,
@@ -38,8 +40,28 @@ _SWITCHES = {
 _HEIGHT_COLUMN = re.compile(r"inst\w* ?h\w*t ?\((c?m)\w*\)")
 
 
+def _measure(*columns: Any) -> dict[str, Any]:
+    *clock, raw, gravity, tilt_x, tilt_y, tilt, tide, load, temperature, drift = columns
+    misfit = gravity - raw - tilt - tide - load - temperature - drift
+    return measured(clock, gravity, tide + load, tilt_x, tilt_y, misfit_mgal=misfit)
+
+
+_COUNT, _SIXTY = r"\d{1,9}+", r"[0-5]?\d"
+_REPEATS = Repeats(
+    [
+        *(SAME, SAME, SAME, r"(?:[01]?\d|2[0-3])", _SIXTY, _SIXTY, SAME),
+        *(LATITUDE, LONGITUDE, SAME, *[NUMBER] * 5, _COUNT, _COUNT, SAME, *[NUMBER] * 5),
+        *(NEARBY, NEARBY, SAME, _COUNT, NUMBER, NUMBER, SAME, SAME, _COUNT),
+    ],
+    None,
+    (3, 4, 5, 10, 11, 12, 13, 18, 19, 20, 21, 22),
+    _measure,
+)
+
+
 class Cg6Lynx(DumpDriver):
     kind = "cg6_lynx"
+    repeats = _REPEATS
     Options = LineDumpOptions
 
     @classmethod
@@ -63,6 +85,8 @@ class Cg6Lynx(DumpDriver):
     def _read_row(self, text: str) -> Reading:
         memory = self.memory
         fields = split_row(text, 32)
+        if len(fields) > 35 and " ".join(fields[8:-26]) == memory.get("station"):
+            fields[8:-26] = [memory["station"]]  # A name with blanks.
         if len(fields) == 32:
             station, line = memory.get("station", ""), memory.get("line", "")
             row = dict(zip(_EACH_SECOND, numbers(fields[7:]), strict=True))

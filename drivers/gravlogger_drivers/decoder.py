@@ -99,7 +99,7 @@ class Decoder:
         except Exception:
             held = ()
         self.driver.memory = memory
-        confirmed = [
+        confirmed: list[Record] = [
             record
             for record in held
             if isinstance(record, Reading)

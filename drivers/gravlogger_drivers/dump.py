@@ -1,21 +1,23 @@
 """What the drivers of meters' dumps share: header lines set the scene, and a row is a reading."""
 
-import re
 from abc import abstractmethod
 from collections.abc import Sequence
 from math import cos, hypot, isnan, nan, radians
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
 from gravlogger_drivers.driver import Driver, DriverOptions
 from gravlogger_drivers.records import Doubt, Reading, Record, Skipped
+from gravlogger_drivers.repeats import Repeats
 from gravlogger_drivers.text import unpadded
 
 Position = tuple[float, float, float]
 """Latitude, longitude and height."""
 
-_DAMAGE = re.compile("[\x00-\x08\x0a-\x1f\x7f\ufffd]")
+SUM_TOLERANCE_MGAL = 0.002
+
+_NOT_CONTROL = bytes([9, *range(0x20, 0x7F), *range(0x80, 0x100)])
 _FLOW_CONTROL_AND_END = "\x11\x13\x1a\x0c\ufeff\r\n"
 _METRES_PER_DEGREE = 111_200
 _FAR_M = 500
@@ -38,6 +40,8 @@ class LineDumpOptions(DumpOptions):
 class DumpDriver(Driver):
     Options = DumpOptions
     names_stations = True
+    repeats: ClassVar[Repeats | None] = None
+    """How `bulk` may read the usual rows of this dialect."""
 
     def parse(self, line: bytes) -> Sequence[Record]:
         text = line.decode(errors="replace").strip(_FLOW_CONTROL_AND_END)
@@ -50,7 +54,7 @@ class DumpDriver(Driver):
         try:
             if self._read_header(bare):
                 return self._doubts
-            if _DAMAGE.search(text):
+            if "\ufffd" in text or text.encode().translate(None, _NOT_CONTROL):
                 return (Skipped("the row holds damaged bytes"),)
             reading = self._read_row(text)
         except ValueError as error:
@@ -65,6 +69,10 @@ class DumpDriver(Driver):
     def proves_end(self, line: bytes) -> bool:
         """Each dialect's row shows for itself whether it is cut short."""
         return True
+
+    def note_repeat(self, reading: Reading) -> None:
+        """Rows that repeat this one were read in bulk."""
+        self._check_duration(reading)
 
     @abstractmethod
     def _read_header(self, text: str) -> bool:
@@ -133,8 +141,10 @@ class DumpDriver(Driver):
             return
         visits = self.memory.setdefault("visits", {})
         last = visits.get(reading.station)
+        if last and last[0] == line:
+            return
         visits[reading.station] = [line, reading.value_mgal, reading.time_s]
-        if last and last[0] != line:
+        if last:
             apart_mgal = abs(reading.value_mgal - last[1])
             drift_mgal = 0.05 * abs(reading.time_s - last[2]) / 3600
             if apart_mgal > 0.15 + drift_mgal:
@@ -148,7 +158,7 @@ class DumpDriver(Driver):
                 )
 
     def _check_sum(self, reading: Reading, misfit_mgal: float) -> None:
-        if abs(misfit_mgal) > 0.002:
+        if abs(misfit_mgal) > SUM_TOLERANCE_MGAL:
             self._doubt(
                 "corrections",
                 f"the corrections of a row at {reading.station} do not add up to its gravity, by "

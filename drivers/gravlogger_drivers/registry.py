@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from gravlogger_drivers.driver import Driver
 
@@ -37,10 +37,9 @@ def driver_kinds() -> list[str]:
 
 def driver_class(kind: str) -> type[Driver]:
     """Raise ValueError if there is no such driver, or its plug-in cannot be loaded."""
-    found: type[Driver]
     if kind in BUILT_IN:
-        found = getattr(import_module(f"gravlogger_drivers.{kind}"), BUILT_IN[kind])
-        return found
+        module = import_module(f"gravlogger_drivers.{kind}")
+        return cast(type[Driver], getattr(module, BUILT_IN[kind]))
     plug_ins = _plug_ins()
     if kind not in plug_ins.names:
         raise ValueError(f"there is no driver '{kind}'; the kinds are {', '.join(driver_kinds())}")

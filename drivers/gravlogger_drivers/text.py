@@ -20,12 +20,15 @@ _EPOCH_DAY = date(1970, 1, 1).toordinal()
 _NUMBER_CHARACTERS = re.compile(r"[-+.0-9]*(?:[eE]-[-+.0-9]+)*")
 _MISSING = re.compile(r"-*|\*+|-?1\.#\w*|NaN")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d*(?:[eE]-\d+|\*)?")
+_GROUPED = re.compile(r"([-+]?\d{1,3})([.,' \u00a0\u202f])(\d{3})(?!\2)[.,](\d+)")
 _PADDING = " \t;,\"'"
 _SHAPE = str.maketrans("123456789-", "000000000+")
 
 
 def split_row(text: str, least: int) -> list[str]:
     """Split at the separator that gives at least so many fields. Empty last fields are dropped."""
+    if not ("," in text or ";" in text or '"' in text or "\t" in text):
+        return text.split()
     for separator in "\t;":
         if text.count(separator) >= least - 1:
             break
@@ -44,8 +47,17 @@ def split_row(text: str, least: int) -> list[str]:
     if 0 < len(fields) < least and fields[0] != text and len(fields[0].split()) >= least:
         return split_row(fields[0], least)  # The whole row sat in a spreadsheet's first cell.
     if "," in text:
-        return [f.replace(",", ".") if _DECIMAL_COMMA.fullmatch(f) else f for f in fields]
+        return [_with_point(field) if "," in field else field for field in fields]
     return fields
+
+
+def _with_point(field: str) -> str:
+    """A number with a decimal comma, or with thousands set off as well, as a meter writes it."""
+    if _DECIMAL_COMMA.fullmatch(field):
+        return field.replace(",", ".")
+    if grouped := _GROUPED.fullmatch(field):
+        return f"{grouped[1]}{grouped[3]}.{grouped[4]}"
+    return field
 
 
 def unpadded(text: str) -> str:
@@ -72,11 +84,19 @@ def numbers(fields: Sequence[str]) -> list[float]:
     """A meter's marks for a missing value give NaN."""
     try:
         joined = "".join(fields)
-        if _NUMBER_CHARACTERS.fullmatch(joined) and len(joined) < 300:
-            return [nan if field == "--" else float(field) for field in fields]
+        if len(joined) < 300 and not joined.encode().translate(None, b"+-.0123456789"):
+            if "--" in joined or "" in fields:
+                return [nan if field in ("--", "") else float(field) for field in fields]
+            return list(map(float, fields))
     except ValueError:
         pass
     return [nan if _MISSING.fullmatch(field) else number(field) for field in fields]
+
+
+@lru_cache(maxsize=4096)
+def steady_numbers(*fields: str) -> tuple[float, ...]:
+    """`numbers`, quicker for fields that are the same in row after row."""
+    return tuple(numbers(fields))
 
 
 def shape_of(text: str) -> str:
@@ -84,6 +104,7 @@ def shape_of(text: str) -> str:
     return text.translate(_SHAPE)
 
 
+@lru_cache(maxsize=4096)
 def plain_name(text: str) -> str:
     """A number that serves as a name: ``7.0000000`` and ``7.`` are ``7``."""
     return text.rstrip("0").rstrip(".") or "0" if "." in text else text

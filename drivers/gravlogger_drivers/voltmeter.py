@@ -77,16 +77,15 @@ class Voltmeter(Driver):
         """Exponents come in one fixed form. One odd answer is damage, and two alike a new form."""
         memory = self.memory
         shape = shape_of(answer.upper()).removeprefix("+")
-        if answer[0] == "+":
-            memory["writes_plus"] = True
-        elif answer[0] != "-" and memory.get("writes_plus"):
-            shape = "unsigned " + shape
+        # A lost minus looks like a positive value, unless the multimeter is known to write no plus.
+        unsigned = answer[0] not in "+-"
+        odd_sign = unsigned and not memory.get("omits_plus")
         settled = memory.get("alike", 0) >= 2 and "E" in memory["shape"]
-        if shape == memory.get("shape"):
-            memory.update(alike=memory["alike"] + 1, odd_shape="")
-        elif settled and shape != memory["odd_shape"]:
+        as_before = shape == memory.get("shape")
+        if settled and (odd_sign or not as_before) and shape != memory["odd_shape"]:
             memory["odd_shape"] = shape
             return False
-        else:
-            memory.update(shape=shape, alike=1, odd_shape="")
+        memory.update(shape=shape, alike=memory["alike"] + 1 if as_before else 1, odd_shape="")
+        if answer[0] != "-":
+            memory["omits_plus"] = unsigned
         return True
