@@ -15,6 +15,7 @@ from gravlogger.survey.network.sums import ratio, row_squares
 # Columns that a large network spends on each term. The first two only share out an exact sum.
 _PROBES = {"reading": 6, "setup": 6, "drift": 64, "tide": 0, "scale": 0, "base": 32}
 _SMALLEST_UNIT_VARIANCE = 1e-12
+_LEAST_BASE_REDUNDANCY = 0.01
 
 
 class Fit:
@@ -57,7 +58,7 @@ class Fit:
         if not self.freedom:
             return np.nan
         if self.lesson:
-            return self.lesson.unit_variance
+            return float(self.lesson.unit_variance)
         return float(self.system.weights @ self.estimate.residuals**2 / self.freedom)
 
     @property
@@ -86,6 +87,17 @@ class Fit:
     @property
     def base_factor(self) -> float:
         return self.lesson.base_factor if self.lesson else 1.0
+
+    @property
+    def usual_variance(self) -> Floats:
+        """Of each observation at its full weight."""
+        return (self.noise.reading + self.noise.setup) * self.shrink
+
+    def sd_mgal(self, influence: Floats) -> Floats:
+        """The whole error of each result whose influences are a column."""
+        terms = self.noise.variances(influence)
+        terms["base"] *= self.base_factor
+        return np.asarray(np.sqrt(sum(terms.values())))
 
     def station_variances(self) -> dict[str, Floats]:
         terms = {term: row_squares(probed.gravity) for term, probed in self._probed.items()}
@@ -118,4 +130,9 @@ class Fit:
     @cached_property
     def standardised(self) -> Floats:
         """Each residual over its standard error, and 0 where nothing checks the row."""
-        return ratio(self.estimate.residuals, self.residual_sd_mgal)
+        checked = np.ones(len(self.model.station))
+        if self.model.estimated.any():
+            # Two bases that set a scale keep a trace of redundancy, which comes from noise alone.
+            bases = slice(self.model.count, None)
+            checked[bases] = self.system.redundancy[bases] > _LEAST_BASE_REDUNDANCY
+        return ratio(self.estimate.residuals, self.residual_sd_mgal * checked)

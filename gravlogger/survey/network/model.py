@@ -15,7 +15,7 @@ from gravlogger.survey.meter_kinds import meter_kind
 from gravlogger.survey.network.least_squares import Layout, LeastSquares
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings.adjustment import AdjustmentSettings
-from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, Ties
+from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, Observations, Ties
 
 _HUB_STRETCHES = 12
 _FIXED_BELOW_MGAL = 1e-7
@@ -29,6 +29,12 @@ _LARGEST_DRIFT_SD = {"full": 10.0, "formal": 1000.0}
 
 def known_sd_mgal(places: Places) -> Floats:
     return np.nan_to_num(places.gravity_sd_mgal, nan=ASSUMED_BASE_SD_MGAL)
+
+
+def opens_occupation(rows: Observations) -> Flags:
+    """Where single readings begin a new set-up."""
+    moved = (np.diff(rows.station) != 0) | (np.diff(rows.run) != 0)
+    return np.asarray(np.r_[True, moved | (np.diff(rows.time_s) > _OCCUPATION_GAP_S)] | rows.tare)
 
 
 class Model:
@@ -55,6 +61,11 @@ class Model:
         mean = np.bincount(self.stretch, values) / np.bincount(self.stretch)
         return np.asarray(values - mean[self.stretch])
 
+    def joined(self, first: Integers, second: Integers) -> Flags:
+        """Whether ties, or ties and known values, lead from one station to the other."""
+        same_part = self.part[first] == self.part[second]
+        return np.asarray(same_part | (self.tied[first] & self.tied[second]))
+
     def waves(self, periods_h: Floats) -> Floats:
         """Cosines and then sines of the observations' times, a column for each."""
         turns = self.observations.time_s[:, None] / (3600 * periods_h)
@@ -62,10 +73,9 @@ class Model:
         return np.hstack([np.cos(angle), np.sin(angle)], dtype=float)
 
     def _group_readings(self) -> None:
-        rows, opens = self.observations, np.ones(self.count, dtype=bool)
+        self._opens_occupation = np.ones(self.count, dtype=bool)
         if self.settings.observations == "readings" and self.settings.error_model == "full":
-            opens[1:] = (np.diff(rows.station) != 0) | (np.diff(rows.time_s) > _OCCUPATION_GAP_S)
-        self._opens_occupation = opens | self.opens_stretch
+            self._opens_occupation = opens_occupation(self.observations)
         self.occupation = np.cumsum(self._opens_occupation) - 1
         self.shares_setups = not self._opens_occupation.all()
 
@@ -77,7 +87,7 @@ class Model:
         self.span_h = np.zeros(len(self.ties.runs))
         np.maximum.at(self.span_h, rows.run, self.hours)
         across = 2 * self.hours / np.where(self.span_h > 0, self.span_h, 1)[rows.run] - 1
-        self.polynomials = np.polynomial.legendre.legvander(across, 3)
+        self.polynomials = np.polynomial.legendre.legvander(across, 4)
 
     def _tie_stations(self) -> None:
         places, station = self.places, self.observations.station
@@ -87,6 +97,7 @@ class Model:
         anchors = self.known & (self.visits > 0)
         self.fixed = anchors & (self.known_sd_mgal < _FIXED_BELOW_MGAL)
         self.weighted = np.flatnonzero(anchors & ~self.fixed)
+        self.unread_variance = np.where(self.known & ~anchors, self.known_sd_mgal**2, 0)
         self.is_tie = (self.known | (self.visits > 1))[station]
 
         nodes = len(places) + self._stretches
@@ -107,6 +118,7 @@ class Model:
         rows = self.observations
         observed = rows.reading_mgal + rows.correction_mgal - (self.start_mgal - level)[station]
         self.values = np.r_[self.about_stretch_mean(observed), np.zeros(len(self.weighted))]
+        self.stretch_level_mgal = observed - self.values[: self.count]
         self.station = np.r_[station, self.weighted]
 
     def _number_unknowns(self) -> None:

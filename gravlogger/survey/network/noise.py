@@ -104,9 +104,6 @@ class Noise:
             "base": self.base @ influence[model.count :] ** 2,
         }
 
-    def sd(self, influence: Floats) -> Floats:
-        return np.asarray(np.sqrt(sum(self.variances(influence).values())))
-
     def _folded(self, rows: Integers, source: Integers, variance: Floats, width: int) -> Floats:
         """Independent sources of error, each in a column of its own while there are enough."""
         total = len(self.model.station)

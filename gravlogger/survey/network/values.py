@@ -42,8 +42,7 @@ def station_values(fit: Fit) -> StationValues:
     terms = {term: variance * model.tied for term, variance in fit.station_variances().items()}
     unshared = np.minimum(fit.unshared_base_variance(), terms["base"])
     relative = sum(terms.values()) - terms["base"] + unshared
-    unread = model.known & (model.visits == 0)
-    terms["base"] = np.where(unread, model.known_sd_mgal**2, terms["base"])
+    terms["base"] = terms["base"] + model.unread_variance
     assumed = _assumed_terms(fit)
     return StationValues.of(
         len(places),
@@ -97,14 +96,13 @@ def meter_values(fit: Fit) -> MeterValues:
     if model.estimated.any():
         wanted = np.zeros((model.scale_column[-1] + 1, len(meters)))
         wanted[model.scale_column, np.arange(len(meters))] = model.estimated
-        estimated_sd = fit.noise.sd(fit.system.influence_on_unknowns(wanted))
+        estimated_sd = fit.sd_mgal(fit.system.influence_on_unknowns(wanted))
         scale_sd = np.where(model.estimated, given * estimated_sd, scale_sd)
-    variance = (fit.noise.reading + fit.noise.setup) * fit.shrink
     return MeterValues.of(
         len(meters),
         scale=given * (1 + fit.scale_excess),
         scale_sd=scale_sd,
-        occupation_sd_mgal=np.sqrt(_per_meter(fit, variance, np.ones(model.count))),
+        occupation_sd_mgal=np.sqrt(_per_meter(fit, fit.usual_variance, np.ones(model.count))),
         variance_factor=_variance_factors(fit),
     )
 
