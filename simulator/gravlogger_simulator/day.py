@@ -1,8 +1,6 @@
 """A simulated survey, as the logger gets it and as it truly is."""
 
-import heapq
 from collections.abc import Iterator, Sequence
-from operator import attrgetter
 from typing import Any
 
 from gravlogger_simulator.crew import lead_s, work
@@ -37,8 +35,7 @@ class Fieldwork:
         events = work(self._scenario, self.visits, self._seed)
         for source in self.links if self._scenario.faults else ():
             cable = Cable(source, self._scenario.faults, self._seed, self.start_s)
-            plugs = cable.plug_events(self.start_s + self.duration_s)
-            events = iter(heapq.merge(cable.carry(events), plugs, key=attrgetter("time_s")))
+            events = cable.connect(events, self.start_s + self.duration_s)
         return events
 
 

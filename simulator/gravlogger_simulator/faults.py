@@ -1,11 +1,16 @@
 """What a bad cable does to the bytes."""
 
+import heapq
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from random import Random
+from typing import TypeVar
 
 from gravlogger_simulator.chance import random_stream
 from gravlogger_simulator.events import Disconnection, Event, Reconnection, Transmission
 from gravlogger_simulator.scenario.instruments import Damage, Fault, Outage
+
+_Event = TypeVar("_Event", bound=Event)
 
 
 class Cable:
@@ -22,7 +27,12 @@ class Cable:
             if isinstance(fault, Outage)
         )
 
-    def carry(self, events: Iterable[Event]) -> Iterator[Event]:
+    def connect(self, events: Iterable[Event], end_s: float) -> Iterator[Event]:
+        """The events as they arrive, with the plug pulled and put back among them."""
+        carried = self.carry(events)
+        return iter(heapq.merge(carried, self.plug_events(end_s), key=attrgetter("time_s")))
+
+    def carry(self, events: Iterable[_Event]) -> Iterator[_Event | Transmission]:
         """The events as they arrive. Commands, and the bytes of other sources, pass unharmed."""
         for event in events:
             if not isinstance(event, Transmission) or event.source != self._source:

@@ -4,6 +4,7 @@ import os
 import select
 import socket
 import sys
+import time
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import Self
@@ -37,6 +38,12 @@ class Outlet(ABC):
             if not sent and not block:
                 return
             data = data[sent:]
+
+    def wait_for_reader(self) -> None:  # noqa: B027 - a pseudo-terminal cannot tell
+        """Return once a program has connected."""
+
+    def drain(self, timeout_s: float) -> None:  # noqa: B027 - a socket delivers after closing
+        """Wait for the reader to take all that was written."""
 
     def close(self) -> None:
         """Hang up. A pseudo-terminal discards what its reader has not taken yet."""
@@ -77,27 +84,38 @@ if sys.platform != "win32":
                 select.select([], [self._ours], [], wait_s)
                 return 0
 
+        def drain(self, timeout_s: float) -> None:
+            end_s = time.monotonic() + timeout_s
+            time.sleep(_POLL_S)  # The kernel takes a moment to pass bytes to the other end.
+            while select.select([self._theirs], [], [], 0)[0] and time.monotonic() < end_s:
+                time.sleep(_POLL_S)
+
         def _release(self) -> None:
             os.close(self._ours)
             os.close(self._theirs)
 
 
-class _Socket(Outlet):
+class SocketOutlet(Outlet):
     """Serves one reader at a time, and the next one when that has gone."""
 
     def __init__(self, tcp_port: int) -> None:
         super().__init__()
-        try:
-            self._listener = socket.create_server(("127.0.0.1", tcp_port))
-        except (OSError, OverflowError) as error:
-            cause = (
-                os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
-            )
-            raise InputError(
-                f"cannot listen on TCP port {tcp_port}: {cause}; choose another, or 0 for any"
-            ) from error
+        self._listener = _listen(tcp_port)
         self._reader: socket.socket | None = None
-        self.port = f"socket://127.0.0.1:{self._listener.getsockname()[1]}"
+        self._tcp_port: int = self._listener.getsockname()[1]
+        self.port = f"socket://127.0.0.1:{self._tcp_port}"
+
+    def wait_for_reader(self) -> None:
+        while self._reader is None and not select.select([self._listener], [], [], _POLL_S)[0]:
+            pass
+
+    def unplug(self) -> None:
+        """Drop the reader and refuse others. Write nothing until `plug_in`."""
+        self._release()
+        self._reader = None
+
+    def plug_in(self) -> None:
+        self._listener = _listen(self._tcp_port)
 
     def _send(self, data: bytes, wait_s: float) -> int:
         if self._reader is None:
@@ -122,6 +140,16 @@ class _Socket(Outlet):
         self._listener.close()
 
 
+def _listen(tcp_port: int) -> socket.socket:
+    try:
+        return socket.create_server(("127.0.0.1", tcp_port))
+    except (OSError, OverflowError) as error:
+        cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
+        raise InputError(
+            f"cannot listen on TCP port {tcp_port}: {cause}; choose another, or 0 for any"
+        ) from error
+
+
 def open_outlet(tcp_port: int | None = None) -> Outlet:
     """A pseudo-terminal, or a socket where there is none or a TCP port is given (0 for any).
 
@@ -130,4 +158,4 @@ def open_outlet(tcp_port: int | None = None) -> Outlet:
     if sys.platform != "win32" and tcp_port is None:
         with suppress(OSError):
             return _Terminal()
-    return _Socket(tcp_port or 0)
+    return SocketOutlet(tcp_port or 0)

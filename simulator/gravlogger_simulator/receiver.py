@@ -55,7 +55,7 @@ class Receiver:
         self._sent = 0
 
     def advance(self, to_time_s: float) -> list[Transmission]:
-        sent = []
+        sent: list[Transmission] = []
         while True:
             epoch_s = self._start_s + self._epochs * self._plan.interval_s
             if epoch_s + _LATENCY_S > to_time_s:

@@ -63,9 +63,12 @@ class Scenario(Part):
         return route if self.route.closed or len(route) == 1 else route[:-1]
 
     def _patterned_route(self) -> list[str]:
-        stations = self.all_stations()
-        base = next((station for station in stations if station.base), stations[0]).name
-        others = [station.name for station in stations if station.name != base]
+        if self.route.stations:
+            base, *others = self.route.stations
+        else:
+            stations = self.all_stations()
+            base = next((station for station in stations if station.base), stations[0]).name
+            others = [station.name for station in stations if station.name != base]
         route = [base]
         if self.route.pattern == "chain":
             for name in others:
@@ -82,8 +85,8 @@ class Scenario(Part):
             raise ValueError("there are no stations: add [[stations]] or [[lines]]")
         _refuse_twins("stations", stations)
         _refuse_twins("instruments", [GNSS_SOURCE, *(meter.name for meter in self.meters)])
-        if unknown := sorted(set(self.route.order) - set(stations)):
-            raise ValueError(f"route.order: {unknown[0]!r} is no station: add it to [[stations]]")
+        if unknown := sorted({*self.route.order, *self.route.stations} - set(stations)):
+            raise ValueError(f"route: {unknown[0]!r} is no station: add it to [[stations]]")
         for fault in self.faults:
             if fault.source is not None and fault.source not in self.links():
                 links = ", ".join(self.links()) or "none"

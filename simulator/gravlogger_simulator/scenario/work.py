@@ -41,6 +41,8 @@ class StationLine(Part):
 class Route(Part):
     pattern: Literal["loops", "chain"] = "loops"
     stations_per_loop: int = Field(default=8, ge=1)
+    stations: tuple[Name, ...] = ()
+    """The stations that the pattern takes in, its base first. All of them, if left out."""
     closed: bool = True
     """If false, the crew stops before its last return to the base."""
     order: tuple[Name, ...] = ()
