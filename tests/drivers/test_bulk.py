@@ -76,9 +76,8 @@ def test_damaged_rows_read_the_same(kind):
         new = rng.choice(["", "0", "9", "-", " ", "\t", ":", ".", "#", "x", ",", '"'])
         changed = row[:at] + new + row[at + rng.randrange(2) :]
         text = stream.header + "".join(stream.rows[:5]) + changed * rng.choice([1, 3]) + row
-        options = {}
-        bulk_rows, bulk_remarks = in_bulk(kind, text.encode(), options)
-        rows, remarks = line_by_line(kind, text.encode(), options)
+        bulk_rows, bulk_remarks = in_bulk(kind, text.encode(), {})
+        rows, remarks = line_by_line(kind, text.encode(), {})
         assert bulk_rows == rows, changed
         # The receiver's height is compared with the typed one in the first row of a series alone.
         assert [r for r in remarks if r not in bulk_remarks and "typed height" not in r] == []

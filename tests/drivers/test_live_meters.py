@@ -1,5 +1,8 @@
 import random
+import re
+import tomllib
 from math import isnan
+from pathlib import Path
 
 import pytest
 from pytest import approx  # noqa: PT013
@@ -191,3 +194,12 @@ def test_line_asks_for_its_declaration():
 def test_a_bad_declaration_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         make_driver("line", options)
+
+
+def test_the_manuals_examples_are_read():
+    manual = (Path(__file__).resolve().parents[2] / "docs/meters.md").read_text(encoding="utf-8")
+    aliod, askania = re.findall(r"^\$G.*\n", manual, re.M)
+    assert decode("aliod", aliod)[0].value_mgal == 12.345
+    assert decode("askania", askania, **ASKANIA)[0].value_mgal == approx(8 * 41.25 - 3 / 20)
+    declared = tomllib.loads(re.search("```toml(.*?)```", manual, re.S)[1])["meters"]["AT1M"]
+    assert AT1M.items() <= declared.items()

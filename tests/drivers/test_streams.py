@@ -3,6 +3,7 @@
 import json
 import random
 import re
+from itertools import pairwise
 
 import pytest
 from hypothesis import given
@@ -47,6 +48,22 @@ def test_a_byte_at_a_time_gives_the_same_records(stream):
     assert repr(run(stream, *(data[i : i + 1] for i in range(len(data))))) == repr(
         run(stream, data)
     )
+
+
+@every_stream
+@given(seed=st.integers(0, 2**32))
+def test_a_noisy_stream_joined_anywhere_gives_the_same_records_in_any_pieces(stream, seed):
+    rng, data = random.Random(seed), bytearray(stream.data)
+    for _ in range(3):
+        at = rng.randrange(len(data))
+        data[at : at + rng.randrange(4)] = rng.choice([b"\0", b"\r", b"\n", rng.randbytes(3)])
+    data = bytes(data[rng.randrange(len(data) // 2) :])
+    cuts = [0, *sorted(rng.choices(range(len(data)), k=40)), len(data)]
+    whole, split = stream.decoder(), stream.decoder()
+    whole.connected(mid_line_possible=True)
+    split.connected(mid_line_possible=True)
+    records = [record for start, end in pairwise(cuts) for record in split.feed(data[start:end])]
+    assert repr(records + split.finish()) == repr(whole.feed(data) + whole.finish())
 
 
 @every_stream
