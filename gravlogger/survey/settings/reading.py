@@ -32,7 +32,7 @@ def time_zone(name: str) -> tzinfo:
                 if known.casefold() == name.casefold():
                     return zoneinfo.ZoneInfo(known)
     raise ValueError(
-        f"'{name}' is not a time zone; give a name such as Europe/Vienna or an offset such as +06:00"
+        f"'{name}' is not a time zone; give a name (Europe/Vienna) or an offset (+06:00)"
     )
 
 
@@ -49,6 +49,8 @@ class ReadingSettings(Section):
     """What a field book's readings are, where the heading does not say."""
     decimal_mark: Literal["point", "comma"] | None = None
     """For a file whose numbers, such as 1,234, could be read either way."""
+    repeated_stations: Literal["first", "last"] | None = None
+    """Which row holds, where one file gives a station two positions or two values."""
     encoding: str | None = None
     """The code page of text that is not Unicode, such as `cp1250`."""
     epsg: int | None = None

@@ -1,0 +1,162 @@
+"""A field book: a row for each reading."""
+
+import re
+from dataclasses import replace
+from math import nan
+
+import numpy as np
+
+from gravlogger.files.joining import compact_readings
+from gravlogger.files.sheets.frame import Frame
+from gravlogger.files.sheets.positions import apart_m, read_heights, read_positions
+from gravlogger.files.sheets.time_columns import read_times
+from gravlogger.survey.arrays import Floats, Texts, factorise, texts
+from gravlogger.survey.calibration import serial_number
+from gravlogger.survey.readings import Readings
+
+_SAME_SET_UP = (1800, 0.2)
+"""Seconds and reading units within which a row without a station continues the row above."""
+_SAME_PLACE_M = 100
+_SAME_HEIGHT_M = 20
+
+
+def read_field_book(frame: Frame) -> Readings:
+    values = _values(frame)
+    time_s = read_times(frame)
+    station = _stations(frame, time_s, values["meter_value"])
+    latitude, longitude, height_m = _one_place_each(frame, station)
+    sd_mgal = frame.numbers("sd_mgal" if frame.has("sd_mgal") else "gravity_sd_mgal")
+    if frame.has("sd_mgal") and not frame.headings["sd_mgal"].unit and frame.has("reading_mgal"):
+        sd_mgal = sd_mgal * frame.headings["reading_mgal"].size
+    columns = dict(
+        **values,
+        meter=_meters(frame),
+        station=station,
+        time_s=time_s,
+        tide_mgal=frame.numbers("tide_mgal"),
+        sd_mgal=np.where(sd_mgal > 0, sd_mgal, nan),
+        instrument_height_m=frame.numbers("instrument_height_m"),
+        pressure_hpa=frame.numbers("pressure_hpa"),
+        latitude=latitude,
+        longitude=longitude,
+        height_m=height_m,
+        run=frame.texts("run", carried_down=True) if frame.has("run") else _same(frame, ""),
+        tare=frame.flags("tare") == 1,
+        rejected=(frame.flags("used") == 0) | (frame.flags("rejected") == 1),
+        line=frame.lines,
+    )
+    readings = compact_readings(columns)
+    return readings if frame.kept.all() else readings.take(frame.kept)
+
+
+def _values(frame: Frame) -> dict[str, np.ndarray]:
+    """A row's reading in mGal comes first, then its dial, then one that could be either."""
+    if frame.has("reading") and re.search(r"(?i)\d ?[mµμu]gal", frame.column("reading")):
+        frame.headings.setdefault("reading_mgal", frame.headings.pop("reading"))
+    mgal, dial = (frame.numbers(name, frame.skip_rows) for name in ("reading_mgal", "dial"))
+    either = frame.unknown()
+    if not (np.isfinite(mgal).any() or np.isfinite(dial).any()):
+        either = frame.numbers("reading", frame.skip_rows)
+    elif frame.has("reading") and not np.isfinite(mgal).any():
+        frame.warn(
+            "column",
+            None,
+            f"'{frame.called('dial')}' is used and '{frame.called('reading')}' is not: give "
+            f"--column feedback={frame.called('reading')} if it adds to the dial",
+        )
+    if frame.settings.reading_unit == "mgal":
+        mgal, either = np.fmax(mgal, either), frame.unknown()
+    elif frame.settings.reading_unit == "dial":
+        dial, either = np.fmax(dial, either), frame.unknown()
+    in_mgal = np.isfinite(mgal)
+    given = np.where(in_mgal, mgal, np.fmax(dial, either))
+    frame.skip(np.isnan(given), "the row has no reading")
+    feedback = np.nan_to_num(frame.numbers("feedback_mgal", frame.skip_rows))
+    if feedback.any() and in_mgal.any():
+        frame.warn("column", None, "the feedback is not added to readings that are in mGal")
+    own = frame.numbers("meter_value")
+    return {
+        "meter_value": np.where(np.isfinite(own) & in_mgal, own, given),
+        "value_mgal": np.where(in_mgal, mgal, feedback),
+        "dial_cu": np.where(in_mgal, nan, dial),
+        "unit_unknown": np.isfinite(either),
+    }
+
+
+def take_gravity_as_reading(frame: Frame) -> None:
+    heading = frame.headings.pop("gravity_mgal")
+    name = "reading_mgal" if heading.unit else "reading"
+    frame.headings[name] = replace(heading, name=name)
+
+
+def _meters(frame: Frame) -> Texts:
+    if not frame.has("meter"):
+        name = frame.header.stated.get("meter", "")
+        if not name and re.fullmatch(r"(?i)[gd]-?\d{2,4}", frame.sheet.title):
+            name = frame.sheet.title
+        return _same(frame, serial_number(name) or name)
+    return frame.texts("meter", carried_down=True)
+
+
+def _same(frame: Frame, text: str) -> Texts:
+    return np.broadcast_to(texts([text]), len(frame))
+
+
+def _stations(frame: Frame, time_s: Floats, value: Floats) -> Texts:
+    station = frame.texts("station")
+    if frame.has("meter_value"):
+        return station  # Our own readings table, where a reading may belong to no station.
+    for row in np.flatnonzero((station == "") & frame.kept).tolist():
+        steps = abs(time_s[row] - time_s[row - 1]), abs(value[row] - value[row - 1])
+        if row and steps[0] <= _SAME_SET_UP[0] and steps[1] <= _SAME_SET_UP[1]:
+            station[row] = station[row - 1]
+    if (station != frame.texts("station")).any():
+        frame.remark("rows with no station that continue the reading above take its station")
+    frame.skip(station == "", "the row has no station")
+    return station
+
+
+def _one_place_each(frame: Frame, station: Texts) -> tuple[Floats, Floats, Floats]:
+    """Positions may scatter from row to row, as those of a handheld receiver do."""
+    if not frame.has("latitude", "longitude", "easting", "x", "height_m", "height_ellipsoidal_m"):
+        return frame.unknown(), frame.unknown(), frame.unknown()
+    (latitude, longitude), height_m = read_positions(frame), read_heights(frame)[0]
+    codes, names = factorise(station.tolist())
+
+    def chosen(values: Floats) -> Floats:
+        rows = np.flatnonzero(np.isfinite(values) & frame.kept)
+        rows = rows[::-1] if frame.settings.repeated_stations == "last" else rows
+        found, first = np.unique(codes[rows], return_index=True)
+        by_station = np.full(len(names), nan)
+        by_station[found] = values[rows[first]]
+        return by_station[codes]
+
+    settled = chosen(latitude), chosen(longitude), chosen(height_m)
+    if frame.settings.repeated_stations:
+        return settled
+    across_m, up_m = apart_m(latitude, longitude, *settled[:2]), np.abs(height_m - settled[2])
+    far = np.flatnonzero(((across_m > _SAME_PLACE_M) | (up_m > _SAME_HEIGHT_M)) & frame.kept)
+    for row in far[np.unique(codes[far], return_index=True)[1]][:20].tolist():
+        if station[row]:
+            frame.warn(
+                "two_positions",
+                row,
+                f"station {station[row]} has two positions, {np.fmax(across_m, up_m)[row]:,.0f} m "
+                f"apart{'' if across_m[row] > up_m[row] else ' in height'}: "
+                "correct one, or set repeated_stations to first or last",
+                station[row],
+            )
+    _check_height_column(frame, height_m)
+    return latitude, longitude, height_m
+
+
+def _check_height_column(frame: Frame, height_m: Floats) -> None:
+    heading, known = frame.called("height_m"), height_m[np.isfinite(height_m)]
+    could_be_the_meters = heading.lower().startswith("h") and not frame.has("instrument_height_m")
+    if could_be_the_meters and known.any() and (np.abs(known) < 1.5).all():
+        frame.warn(
+            "column",
+            None,
+            f"'{heading}' is taken as the station's height: if it is the meter's, give "
+            f"--column instrument_height_m={heading}",
+        )

@@ -1,0 +1,143 @@
+"""Finds the row that names a table's columns, and what the title above it states."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from gravlogger.files.sheets import units
+from gravlogger.files.sheets.blanks import split_heading
+from gravlogger.files.sheets.delimited import BLANKS
+from gravlogger.files.sheets.headings import (
+    Heading,
+    numbered_headings,
+    read_heading,
+    read_headings,
+)
+from gravlogger.files.sheets.sheet import Sheet
+from gravlogger.files.sheets.vocabulary import TIME_COLUMNS
+
+READING_COLUMNS = ("reading_mgal", "dial", "reading")
+_ABOUT_STATIONS = {
+    *("latitude", "longitude", "easting", "northing", "x", "y", "height_m", "height_ellipsoidal_m"),
+    *("gravity_mgal", "known_gravity_mgal", "base", "planned", "gradient_mgal_per_m"),
+    *("terrain_mgal", "density", "local_level_m"),
+}
+_STATED = re.compile(r"([^\W\d][^:=,;\t]{1,24})[:=]\s*([^;\t]*?)\s*(?=[;\t,]|\s\s|\s\w+:\s|$)")
+_CAN_BE_STATED = ("meter", "date", "timezone", "epsg")
+
+
+class Kind(StrEnum):
+    FIELD_BOOK = "field book"
+    STATION_LIST = "station list"
+    PROFILE = "profile"
+    POINTS = "list of times and places"
+
+
+@dataclass
+class Header:
+    line: int
+    """0 where the settings number the columns of a table that has no header."""
+    cells: list[str]
+    headings: list[Heading]
+    stated: dict[str, str] = field(default_factory=dict)
+    """What the title gives for all rows, as in ``Meter: G106``."""
+
+    @property
+    def names(self) -> set[str]:
+        return {heading.name for heading in self.headings}
+
+    @property
+    def kind(self) -> Kind | None:
+        return kind_of(self.names)
+
+    def take_units(self, cells: Sequence[str]) -> bool:
+        """Add the cells to the headings, if they are a row of units."""
+        filled = [cell for cell in cells if units.unit_key(cell)]
+        if not any(map(_is_unit, filled)) or any(re.match(r"\W*\d", cell) for cell in filled):
+            return False
+        below = [cells[each.index] for each in self.headings if each.index < len(cells)]
+        if not any(_is_unit(cell) for cell in below if units.unit_key(cell)):
+            return False
+        self.headings = [
+            each.with_unit(cells[each.index].strip())
+            if each.index < len(cells) and units.unit_key(cells[each.index])
+            else each
+            for each in self.headings
+        ]
+        return True
+
+
+def _is_unit(cell: str) -> bool:
+    key = units.unit_key(cell)
+    return key in units.ANY or bool(re.fullmatch(r"(utc|gmt|local)\d*|[ymdhs]{2,}\w*|units?", key))
+
+
+def kind_of(names: Collection[str]) -> Kind | None:
+    def has(*wanted: str) -> bool:
+        return any(name in names for name in wanted)
+
+    timed = has(*TIME_COLUMNS.keys() - {"timezone"})
+    if has("station") and has(*READING_COLUMNS) and (timed or not has(*_ABOUT_STATIONS)):
+        return Kind.FIELD_BOOK
+    placed = has("latitude", "easting", "y")
+    if has("distance_m", "x") and not placed and has("anomaly_mgal"):
+        return Kind.PROFILE
+    if has("station") and has(*_ABOUT_STATIONS):
+        return Kind.STATION_LIST
+    if has("distance_m", "x") and not placed and has("gravity_mgal", "reading_mgal"):
+        return Kind.PROFILE
+    return Kind.POINTS if timed and placed else None
+
+
+def header_at(sheet: Sheet, line: int, cells: list[str], mapped: Mapping[str, str]) -> Header:
+    if sheet.separator == BLANKS:
+        cells = [text for text, _, _ in split_heading(cells[0])]
+    return Header(line, cells, read_headings(cells, mapped))
+
+
+def find_header(sheets: Sequence[Sheet], mapped: Mapping[str, str]) -> tuple[Sheet, Header]:
+    """Of the ways to split a file, the one whose header names most columns. It may name none."""
+    best, best_score = (sheets[0], Header(0, [], [])), (False, 0, 0)
+    for sheet in sheets:
+        headers = [
+            header_at(sheet, line, cells, mapped)
+            for line, cells in sheet.head
+            if _is_mostly_words(sheet, cells)
+        ]
+        header = max(headers, key=_score, default=None)
+        if header and _score(header) > best_score:
+            best_score = _score(header)
+            if sheet.separator != BLANKS and header.kind:
+                header = next(each for each in headers if each.kind)  # A table may precede it.
+            best = sheet, header
+    sheet, header = best
+    if not header.kind and kind_of({each.name for each in numbered_headings(mapped)}):
+        sheet = max(sheets, key=lambda each: sum(len(cells) > 1 for _, cells in each.head))
+        if not any(len(cells) > 1 for _, cells in sheet.head):
+            sheet = sheets[-1]
+        return sheet, Header(0, [], numbered_headings(mapped))
+    header.stated = _stated([cells for line, cells in sheet.head if line < header.line])
+    return sheet, header
+
+
+def _is_mostly_words(sheet: Sheet, cells: list[str]) -> bool:
+    filled = cells[0].split() if sheet.separator == BLANKS else [c for c in cells if c.strip()]
+    return 2 * sum(bool(re.match(r"\W*\d", cell)) for cell in filled) < len(filled)
+
+
+def _score(header: Header) -> tuple[bool, int, int]:
+    unknown = sum(bool(cell.strip()) for cell in header.cells) - len(header.headings)
+    return bool(header.kind), len(header.names), -unknown
+
+
+def _stated(title: list[list[str]]) -> dict[str, str]:
+    stated = {}
+    for cells in title:
+        filled = [cell.strip() for cell in cells if cell.strip()]
+        pairs = [*zip(filled[::2], filled[1::2], strict=False)]
+        for key, value in pairs + [pair for cell in filled for pair in _STATED.findall(cell)]:
+            heading = read_heading(key)
+            if heading and heading.name in _CAN_BE_STATED and value:
+                stated[heading.name] = value
+    return stated

@@ -1,0 +1,194 @@
+"""A station list: a row for each station."""
+
+from dataclasses import replace
+from math import nan
+
+import numpy as np
+
+from gravlogger.files.sheets.frame import Frame
+from gravlogger.files.sheets.positions import apart_m, read_heights, read_positions
+from gravlogger.survey.arrays import Floats, factorise
+from gravlogger.survey.station_list import StationList
+
+_STATES = {"base", "provisional", "closed", "adjusted", "untied"}
+_GRAVITY_ON_EARTH_MGAL = (970_000, 990_000)
+_UNSTATED_UNITS = (("ugal", "µGal", 1e-3), ("gu", "µm/s²", 0.1), ("nms2", "nm/s²", 1e-4))
+_AGREE_WITHIN = {"height_m": 0.05, "gravity_mgal": 0.0005}
+_SAME_PLACE_M = 1.0
+
+
+def read_station_list(frame: Frame) -> StationList:
+    station = frame.texts("station")
+    frame.skip(station == "", "the row has no station")
+    _skip_notes(frame)
+    latitude, longitude = read_positions(frame)
+    height_m, height_kind, geoid_height_m = read_heights(frame)
+    gravity_mgal, gravity_sd_mgal = _gravity(frame)
+    density = frame.numbers("density")
+    stations = StationList.of(
+        len(frame),
+        station=station,
+        latitude=latitude,
+        longitude=longitude,
+        height_m=height_m,
+        height_kind=height_kind,
+        geoid_height_m=geoid_height_m,
+        height_sd_m=frame.numbers("height_sd_m"),
+        position_sd_m=frame.numbers("position_sd_m"),
+        gravity_mgal=gravity_mgal,
+        gravity_sd_mgal=gravity_sd_mgal,
+        base=_base(frame),
+        planned=frame.flags("planned") == 1,
+        gradient_mgal_per_m=_gradient(frame),
+        terrain_mgal=frame.numbers("terrain_mgal"),
+        density=np.where(density > 25, density / 1000, density),
+        local_level_m=frame.numbers("local_level_m"),
+        line=frame.lines,
+    )
+    return _one_row_each(frame, stations.take(frame.kept))
+
+
+def read_bases_of_field_book(frame: Frame) -> StationList:
+    """A field book may mark its bases, and give their values."""
+    if not frame.has("known_gravity_mgal", "base"):
+        return StationList.of(0)
+    gravity_mgal, gravity_sd_mgal = _gravity(frame, errors=("gravity_sd_mgal",))
+    base = frame.flags("base")
+    if not frame.has("known_gravity_mgal"):
+        gravity_mgal = np.where(base == 1, gravity_mgal, nan)
+    station = frame.texts("station")
+    stations = StationList.of(
+        len(frame),
+        station=station,
+        gravity_mgal=gravity_mgal,
+        gravity_sd_mgal=gravity_sd_mgal,
+        base=base,
+        line=frame.lines,
+    )
+    known = (np.isfinite(gravity_mgal) | (base == 1)) & (station != "") & frame.kept
+    return _one_row_each(frame, stations.take(known))
+
+
+def _skip_notes(frame: Frame) -> None:
+    """A line of text below the table is no station. A station may lack its numbers, though."""
+    others = [frame.peek(name).split("\n") for name in frame.headings if name != "station"]
+    notes = [
+        (name.count(" ") >= 3 or ": " in name or name.casefold() in ("total", "end"))
+        and not any(cell.strip(" \f-+")[:1].isdigit() for cell in cells)
+        for name, *cells in zip(frame.texts("station").tolist(), *others, strict=True)
+    ]
+    frame.skip(np.array(notes, dtype=bool), "a note")
+
+
+def _gravity(
+    frame: Frame, errors: tuple[str, ...] = ("gravity_sd_mgal", "sd_mgal")
+) -> tuple[Floats, Floats]:
+    """A base that cannot be read would change every value, so it stops the import."""
+    name = "known_gravity_mgal" if frame.has("known_gravity_mgal") else "gravity_mgal"
+    if not frame.has(name):
+        return frame.unknown(), frame.unknown()
+    gravity = frame.numbers(name, frame.refuse)
+    low, high = _GRAVITY_ON_EARTH_MGAL
+    known = gravity[np.isfinite(gravity) & frame.kept]
+    for key, unit, size in _UNSTATED_UNITS if len(known) and not frame.headings[name].unit else ():
+        if ((known * size > low) & (known * size < high)).all():
+            frame.headings[name], gravity = replace(frame.headings[name], unit=key), gravity * size
+            frame.warn(
+                "unit", None, f"by its size, '{frame.called(name)}' is taken to be in {unit}"
+            )
+    if (large := np.abs(gravity) > high).any():
+        cause = "is too large for gravity in mGal (name its unit in the heading)"
+        frame.refuse(name, dict.fromkeys(np.flatnonzero(large).tolist(), cause))
+    _check_sizes(frame, name, gravity)
+    error = next(filter(frame.has, errors), errors[0])
+    if frame.has(error) and not frame.headings[error].unit:
+        frame.headings[error] = replace(frame.headings[error], unit=frame.headings[name].unit)
+    if (gravity > low).any():
+        gravity = np.where(gravity == 0, nan, gravity)  # Among absolute values, 0 stands for none.
+    return gravity, frame.numbers(error, frame.refuse)
+
+
+def _check_sizes(frame: Frame, name: str, gravity: Floats) -> None:
+    low, high = _GRAVITY_ON_EARTH_MGAL
+    given = np.isfinite(gravity) & (gravity != 0) & frame.kept
+    if (odd := given & (gravity < low)).any() and (given & ~odd).any():
+        row = int(np.argmax(odd))
+        frame.warn(
+            "unit",
+            row,
+            f"the gravity {frame.cell(name, row)} stands among absolute values: check its digits",
+        )
+    for unit, size in (("Gal", 1e3), ("m/s²", 1e5)):
+        scaled = gravity[given] * size
+        if (
+            not frame.headings[name].unit
+            and given.any()
+            and ((scaled > low) & (scaled < high)).all()
+        ):
+            frame.warn(
+                "unit",
+                None,
+                f"'{frame.called(name)}' is taken to be in mGal, but looks like {unit}: "
+                "name its unit in the heading",
+            )
+
+
+def _base(frame: Frame) -> Floats:
+    """In our own stations table, only the bases are known. The others were measured."""
+    if not frame.has("base") and frame.has("state"):
+        state = frame.texts("state")
+        if set(state[frame.kept].tolist()) <= _STATES:
+            return (state == "base").astype(float)
+    return frame.flags("base")
+
+
+def _gradient(frame: Frame) -> Floats:
+    gradient = frame.numbers("gradient_mgal_per_m")
+    if (gradient < 0).any():
+        frame.remark("a negative gradient is read as gravity's decrease with height")
+    return np.abs(gradient)
+
+
+def _one_row_each(frame: Frame, stations: StationList) -> StationList:
+    """Rows of one station complete each other. Where they disagree, the user has to choose."""
+    codes, names = factorise(stations.station.tolist())
+    if len(names) == len(stations):
+        return stations
+    # A planned position gives way to a surveyed one, which is no disagreement.
+    order = np.arange(len(stations))[:: -1 if frame.settings.repeated_stations == "last" else 1]
+    order = order[np.argsort(stations.planned[order], kind="stable")]
+    merged = {}
+    for name, values in stations.as_dict().items():
+        blank = np.isnan(values) if values.dtype.kind == "f" else np.zeros(len(values), dtype=bool)
+        rows = order[np.argsort(blank[order], kind="stable")]
+        merged[name] = values[rows[np.unique(codes[rows], return_index=True)[1]]]
+    chosen = StationList.of(len(names), **merged)
+    if not frame.settings.repeated_stations:
+        _refuse_disagreement(frame, stations, chosen.take(codes))
+    return chosen
+
+
+def _refuse_disagreement(frame: Frame, given: StationList, chosen: StationList) -> None:
+    across_m = apart_m(given.latitude, given.longitude, chosen.latitude, chosen.longitude)
+    for what, step, limit, unit in (
+        ("positions", across_m, _SAME_PLACE_M, "m"),
+        (
+            "positions",
+            np.abs(given.height_m - chosen.height_m),
+            _AGREE_WITHIN["height_m"],
+            "m in height",
+        ),
+        (
+            "values",
+            np.abs(given.gravity_mgal - chosen.gravity_mgal),
+            _AGREE_WITHIN["gravity_mgal"],
+            "mGal",
+        ),
+    ):
+        for row in np.flatnonzero((step > limit) & (given.planned == chosen.planned)).tolist():
+            raise frame.error(
+                int(np.searchsorted(frame.lines, given.line[row])),
+                f"station {given.station[row]} has two {what}, here and in line "
+                f"{chosen.line[row]}, which differ by {step[row]:,.3f} {unit}: correct one, or set "
+                "repeated_stations to first or last",
+            )
