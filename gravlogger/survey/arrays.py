@@ -1,7 +1,7 @@
 """Array types, and grouping of rows."""
 
-from collections.abc import Hashable, Iterable
-from typing import TypeVar
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,3 +24,54 @@ def factorise(values: Iterable[Key]) -> tuple[Integers, list[Key]]:
     numbers: dict[Key, int] = {}
     codes = [numbers.setdefault(value, len(numbers)) for value in values]
     return np.array(codes, dtype=np.int64), list(numbers)
+
+
+def codes(values: Texts) -> tuple[Integers, list[str]]:
+    """``factorise`` for a column of text, and quick for one that is the same throughout."""
+    if len(values) and values.strides == (0,):
+        return np.zeros(len(values), dtype=np.int64), [values[0]]
+    listed = values.tolist()
+    numbers = {text: number for number, text in enumerate(dict.fromkeys(listed))}
+    return np.fromiter(map(numbers.__getitem__, listed), np.int64, len(listed)), list(numbers)
+
+
+def alphabetical_codes(values: Texts) -> tuple[Integers, list[str]]:
+    """Numbers that do not depend on the order of the rows."""
+    numbers, names = codes(values)
+    order = sorted(range(len(names)), key=names.__getitem__)
+    return np.argsort(order).astype(np.int64)[numbers], [names[each] for each in order]
+
+
+def changes(*columns: NDArray[Any]) -> Flags:
+    """True in the first row, and wherever a column differs from the row before."""
+    changed = np.zeros(len(columns[0]), dtype=bool)
+    changed[:1] = True
+    for values in columns:
+        changed[1:] |= values[1:] != values[:-1]
+    return changed
+
+
+def differing(new: Sequence[NDArray[Any]], old: Sequence[NDArray[Any]]) -> Flags:
+    """The rows of the new columns that the old ones lack or hold otherwise. NaN equals NaN."""
+    differs = np.ones(len(new[0]), dtype=bool)
+    if old:
+        shared = min(len(new[0]), len(old[0]))
+        differs[:shared] = False
+        for now, before in zip(new, old, strict=True):
+            now, before = now[:shared], before[:shared]
+            unequal = now != before
+            if now.dtype.kind in "fM" and before.dtype == now.dtype:
+                unequal &= ~(np.isnan(now) & np.isnan(before))
+            differs[:shared] |= unequal
+    return differs
+
+
+def group_medians(groups: Integers, values: Floats, count: int) -> Floats:
+    """The lower median of each group's known values, so that it is one of them."""
+    known = np.isfinite(values)
+    groups, values = groups[known], values[known]
+    sizes = np.bincount(groups, minlength=count)
+    middle = np.cumsum(sizes) - sizes + (sizes - 1) // 2
+    medians = np.full(count, np.nan)
+    medians[sizes > 0] = values[np.lexsort((values, groups))][middle[sizes > 0]]
+    return medians

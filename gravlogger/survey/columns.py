@@ -1,6 +1,6 @@
 """A base for dataclasses whose fields are equally long arrays, a row for each thing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
@@ -24,12 +24,10 @@ class Columns:
     @classmethod
     def of(cls, count: int, /, **given: Any) -> Self:
         """Make ``count`` rows. A column is a sequence, one value for all, or left unknown."""
-        columns = {}
-        for name, blank in cls.blanks().items():
-            kind = object if isinstance(blank, str) else type(blank)
-            values = np.asarray(given.pop(name, blank), dtype=kind)
-            # A column that is the same in every row takes no memory.
-            columns[name] = values if values.shape == (count,) else np.broadcast_to(values, count)
+        columns = {
+            name: _column(given.pop(name, blank), blank, count)
+            for name, blank in cls.blanks().items()
+        }
         if given:
             raise TypeError(f"{cls.__name__} has no column {next(iter(given))}")
         return cls(**columns)
@@ -45,15 +43,21 @@ class Columns:
         return cls.of(len(rows), **found, **given)
 
     @classmethod
+    def from_dicts(cls, rows: Sequence[Mapping[str, Any]]) -> Self:
+        return cls.of(
+            len(rows),
+            **{
+                name: [row.get(name, blank) for row in rows] for name, blank in cls.blanks().items()
+            },
+        )
+
+    @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
         parts = [part for part in parts if len(part)]
         if len(parts) < 2:
             return parts[0] if parts else cls.of(0)
         return cls(
-            **{
-                name: np.concatenate([getattr(part, name) for part in parts])
-                for name in cls.blanks()
-            }
+            **{name: _joined([getattr(part, name) for part in parts]) for name in cls.blanks()}
         )
 
     def __len__(self) -> int:
@@ -61,6 +65,10 @@ class Columns:
 
     def as_dict(self) -> dict[str, NDArray[Any]]:
         return dict(vars(self))
+
+    def dicts(self) -> list[dict[str, Any]]:
+        columns = [values.tolist() for values in vars(self).values()]
+        return [dict(zip(vars(self), row, strict=True)) for row in zip(*columns, strict=True)]
 
     def take(self, rows: Integers | Flags | slice) -> Self:
         if not isinstance(rows, slice) and rows.dtype == bool:
@@ -75,5 +83,19 @@ class Columns:
 
     def with_columns(self, **changed: Any) -> Self:
         """A copy with these columns replaced. Columns are shared, so never write into one."""
-        made = self.of(len(self), **changed)
-        return replace(self, **{name: getattr(made, name) for name in changed})
+        blanks = self.blanks()
+        return replace(
+            self, **{name: _column(changed[name], blanks[name], len(self)) for name in changed}
+        )
+
+
+def _column(given: Any, blank: object, count: int) -> NDArray[Any]:
+    values = np.asarray(given, dtype=object if isinstance(blank, str) else type(blank))
+    # A column that is the same in every row takes no memory.
+    return values if values.shape == (count,) else np.broadcast_to(values, count)
+
+
+def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    if all(part.strides == (0,) for part in parts) and len({repr(part[0]) for part in parts}) == 1:
+        return np.broadcast_to(parts[0][:1], sum(map(len, parts)))
+    return np.concatenate(parts)

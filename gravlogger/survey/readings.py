@@ -36,7 +36,10 @@ class Readings(Columns):
     """Kept and shown, but not used."""
     line: Integers = column(0)
     """The line of the file, counted from 1, for messages."""
+    arrival_s: Floats = column()
+    """The system time at which a port received it. The engine sets this and what follows."""
+    origin: Texts = column("")
     entry: Integers = column(0)
-    """The journal position that it came from. The engine sets this and ``index``."""
+    """With the origin, it names the journal entry that the reading came from."""
     index: Integers = column(0)
     """Its place among the readings of that entry."""

@@ -28,6 +28,8 @@ class Observations(Columns):
     """How many readings it is the mean of."""
     tide_sd_mgal: Floats = column(0.0)
     """What the tide model leaves out, such as ocean loading. It changes over hours."""
+    instrument_height_m: Floats = column(0.0)
+    """Of the sensor above the mark. Its correction is part of ``correction_mgal``."""
     tare: Flags = column(False)
     """A marked step lies between this one and the one before it in its run."""
 
