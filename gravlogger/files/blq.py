@@ -49,7 +49,7 @@ def read_blq(text: Text) -> Contents:
                 place = f"{text.name}, line {number - _ROWS + 1}"
                 contents.loading.append(_site(place, name, rows, header, comments))
                 name, rows, comments = "", [], ""
-        elif len(_NUMBER.findall(line)) >= len(BLQ_WAVES) - 1:
+        elif sum(bool(_NUMBER.fullmatch(word)) for word in line.split()) > len(BLQ_WAVES) / 2:
             raise _broken(text, number)
         else:
             name, header, comments = line, (header + comments)[:10_000], ""

@@ -4,17 +4,30 @@ from typing import Any
 
 from gravlogger.errors import InputError
 from gravlogger.files import limits
+from gravlogger.files.absolute import is_absolute_report, read_absolute_report
+from gravlogger.files.blq import is_blq, read_blq
 from gravlogger.files.decoding import Progress, Text, decode
-from gravlogger.files.dumps import DriverOptions, join_readings, read_dump
+from gravlogger.files.dumps import DriverOptions, kind_of_dump, read_dump
+from gravlogger.files.joining import join_contents
+from gravlogger.files.other_formats import refuse_binary, what_else
 from gravlogger.files.settings_file import settings_in
+from gravlogger.files.sheets.calibration_tables import read_calibration_tables
 from gravlogger.files.sheets.delimited import possible_sheets
-from gravlogger.files.sheets.header import find_header
+from gravlogger.files.sheets.header import Header, find_header
+from gravlogger.files.sheets.sheet import Sheet
 from gravlogger.files.sheets.tables import read_point_table, read_tables, what_is_missing
-from gravlogger.files.sheets.workbooks import is_workbook, workbook_sheets
+from gravlogger.files.sheets.workbooks import as_text, is_workbook, workbook_sheets
+from gravlogger.files.tsf import is_tsf, read_tsf
+from gravlogger.survey.advice import Advice
 from gravlogger.survey.contents import Contents
 from gravlogger.survey.settings import Settings
-from gravlogger.survey.station_list import StationList
 from gravlogger.survey.table import Table
+
+_UNKNOWN = (
+    "it is no meter's dump, calibration table, absolute-gravity report, BLQ, TSF or settings "
+    "file, and has no header that is known: if it is a table, put a row such as "
+    "station,time_utc,reading_mgal above it, or number its columns with --column station=1"
+)
 
 
 def read_file(
@@ -26,16 +39,27 @@ def read_file(
 ) -> Contents:
     """What the file holds. ``InputError`` says why it cannot be read, or what must be set."""
     limits.check_file_size(name, len(data))
+    refuse_binary(name, data)
     if is_workbook(data):
-        return _read_workbook(name, data, settings, progress, driver_options)
-    text = decode(name, data, settings.encoding, progress)
-    return _read_text(text, settings, driver_options)
+        contents = _read_workbook(name, data, settings, progress, driver_options)
+    else:
+        text = decode(name, data, settings.encoding, progress)
+        contents = _read_text(text, settings, driver_options)
+        if text.guessed:
+            _tell_code_page(text, contents)
+    found = len(contents.readings) + len(contents.stations) + len(contents.tables)
+    if not (found or contents.loading or contents.profile or contents.taken_for == "settings"):
+        contents.advice.append(
+            Advice("empty_file", f"{name}: the {contents.taken_for} has no rows")
+        )
+    return contents
 
 
 def read_settings(name: str, data: bytes) -> dict[str, Any] | None:
     """The settings by dotted key, or nothing if this is another kind of file."""
     if is_workbook(data) or len(data) > limits.SETTINGS_BYTES:
         return None
+    refuse_binary(name, data)
     return settings_in(decode(name, data, None))
 
 
@@ -45,6 +69,7 @@ def read_points(name: str, data: bytes, settings: Settings) -> Table:
     Only the time must be given.
     """
     limits.check_file_size(name, len(data))
+    refuse_binary(name, data)
     if is_workbook(data):
         choices = [[sheet] for sheet in workbook_sheets(name, data, [], None)]
     else:
@@ -61,12 +86,23 @@ def read_points(name: str, data: bytes, settings: Settings) -> Table:
 def _read_text(text: Text, settings: Settings, driver_options: DriverOptions | None) -> Contents:
     if (values := settings_in(text)) is not None:
         return Contents("settings", settings=values)
-    if dump := read_dump(text.name, text.head, text.lines, settings, driver_options):
-        return dump
-    sheet, header = find_header(possible_sheets(text), settings.columns)
-    if not header.kind:
-        raise InputError(f"{sheet.at(header.line)}: {what_is_missing(header)}")
-    return read_tables(sheet, header, settings)
+    if is_tsf(text):
+        return read_tsf(text, settings)
+    if is_absolute_report(text):
+        return read_absolute_report(text)
+    if is_blq(text):
+        return read_blq(text)
+    if kind := kind_of_dump(text.head):
+        return read_dump(kind, text, settings, driver_options)
+    if what := what_else(text):
+        raise InputError(f"{text.name}: {what}")
+    sheets = possible_sheets(text)
+    sheet, header = find_header(sheets, settings.columns)
+    if header.kind:
+        return read_tables(sheet, header, settings)
+    if tables := read_calibration_tables(sheets):
+        return tables
+    raise InputError(_why_unread(sheet, header))
 
 
 def _read_workbook(
@@ -76,13 +112,44 @@ def _read_workbook(
     progress: Progress | None,
     driver_options: DriverOptions | None,
 ) -> Contents:
-    whole = Contents("")
-    parts = []
-    for sheet in workbook_sheets(name, data, whole.remarks, progress):
+    left = Contents("")
+    parts, unread = [], []
+    for sheet in workbook_sheets(name, data, left.remarks, progress):
         _, header = find_header([sheet], settings.columns)
-        if header.kind:
+        if kind := kind_of_dump(as_text(sheet, whole=False).head):
+            parts.append(read_dump(kind, as_text(sheet, whole=True), settings, driver_options))
+        elif header.kind:
             parts.append(read_tables(sheet, header, settings))
-    whole.readings = join_readings([part.readings for part in parts if len(part.readings)])
-    whole.stations = StationList.join([part.stations for part in parts])
-    whole.taken_for = " and ".join(part.taken_for for part in parts)
-    return whole
+        elif tables := read_calibration_tables([sheet]):
+            parts.append(tables)
+        else:
+            unread.append((sheet, header))
+    if not parts:
+        best = max(unread, key=lambda each: len(each[1].names), default=None)
+        raise InputError(_why_unread(*best) if best else f"{name}: the workbook is empty")
+    for sheet, header in unread:
+        left.remarks.append(sheet.about("holds no table that is known, and was not read"))
+        if header.is_likely and header.line < sheet.head[-1][0]:
+            left.advice.append(Advice("column", _why_unread(sheet, header)))
+    return join_contents([*parts, left])
+
+
+def _why_unread(sheet: Sheet, header: Header) -> str:
+    if header.is_likely:
+        return f"{sheet.at(header.line)}: {what_is_missing(header)}"
+    return f"{sheet.place}: {_UNKNOWN}"
+
+
+def _tell_code_page(text: Text, contents: Contents) -> None:
+    """The code page matters only where it spells a name."""
+    names = dict.fromkeys(
+        [*contents.stations.station.tolist(), *contents.readings.station.tolist()]
+    )
+    if name := next((name for name in names if not name.isascii()), None):
+        message = (
+            f"{text.name}: it is not Unicode and is read as {text.encoding}, which spells a "
+            f"station '{name}': set encoding if that is wrong"
+        )
+        contents.advice.append(Advice("encoding", message))
+    else:
+        contents.remarks.append(f"read as {text.encoding}")

@@ -163,7 +163,7 @@ class _Parser:
         self._add((line, counter, value, factor), lacking or mistyped)
 
     def _take_by_position(self, line: int, cells: list[str], numbers: list[float]) -> None:
-        counter, value, third, *rest = [*numbers, nan, nan, nan, nan]
+        counter, value, third, *rest = numbers + [nan] * 4
         if len(numbers) == 4 and third > max(counter, 10):
             self._add((line, counter, value, nan)).beside.append((line, third, rest[0], nan))
         elif len(numbers) in (5, 6) and rest[0] > counter and rest[1] > value:

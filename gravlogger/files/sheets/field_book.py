@@ -120,7 +120,14 @@ def _one_place_each(frame: Frame, station: Texts) -> tuple[Floats, Floats, Float
     """Positions may scatter from row to row, as those of a handheld receiver do."""
     if not frame.has("latitude", "longitude", "easting", "x", "height_m", "height_ellipsoidal_m"):
         return frame.unknown(), frame.unknown(), frame.unknown()
-    (latitude, longitude), height_m = read_positions(frame), read_heights(frame)[0]
+    (latitude, longitude), (height_m, kinds, _) = read_positions(frame), read_heights(frame)
+    if other := set(kinds.tolist()) - {"", frame.settings.height_kind}:
+        frame.warn(
+            "height_kind",
+            None,
+            f"the heights are {min(other)}, but are used as {frame.settings.height_kind}: "
+            f"set height_kind={min(other)}",
+        )
     codes, names = factorise(station.tolist())
 
     def chosen(values: Floats) -> Floats:

@@ -133,7 +133,8 @@ class Frame:
         return np.where(outside, nan, values)
 
     def convert(self, name: str, read: Callable[[str], float], on_fault: "OnFault") -> Floats:
-        values, faults = [], {}
+        values: list[float] = []
+        faults = {}
         known: dict[str, float] = {}
         for row, cell in enumerate(self.column(name).split("\n")):
             if (value := known.get(cell)) is None:

@@ -51,6 +51,12 @@ class Header:
     def kind(self) -> Kind | None:
         return kind_of(self.names)
 
+    @property
+    def is_likely(self) -> bool:
+        """It is a header, though perhaps of no table that we know, and not a line of prose."""
+        filled = sum(bool(cell.strip()) for cell in self.cells)
+        return filled > 1 and len(self.headings) >= min(filled / 4, 3)
+
     def take_units(self, cells: Sequence[str]) -> bool:
         """Add the cells to the headings, if they are a row of units."""
         filled = [cell for cell in cells if units.unit_key(cell)]
@@ -105,6 +111,7 @@ def find_header(sheets: Sequence[Sheet], mapped: Mapping[str, str]) -> tuple[She
             for line, cells in sheet.head
             if _is_mostly_words(sheet, cells)
         ]
+        headers = [header for header in headers if not _is_prose(sheet, header)]
         header = max(headers, key=_score, default=None)
         if header and _score(header) > best_score:
             best_score = _score(header)
@@ -124,6 +131,14 @@ def find_header(sheets: Sequence[Sheet], mapped: Mapping[str, str]) -> tuple[She
 def _is_mostly_words(sheet: Sheet, cells: list[str]) -> bool:
     filled = cells[0].split() if sheet.separator == BLANKS else [c for c in cells if c.strip()]
     return 2 * sum(bool(re.match(r"\W*\d", cell)) for cell in filled) < len(filled)
+
+
+def _is_prose(sheet: Sheet, header: Header) -> bool:
+    """A sentence may hold the names of columns, but has no numbers below it."""
+    if sheet.separator != BLANKS or 2 * len(header.headings) > len(header.cells):
+        return False
+    below = [cells for line, cells in sheet.head if line > header.line and cells[0].strip()]
+    return all(_is_mostly_words(sheet, cells) for cells in below[:3])
 
 
 def _score(header: Header) -> tuple[bool, int, int]:

@@ -138,7 +138,7 @@ def _base(frame: Frame) -> Floats:
     if not frame.has("base") and frame.has("state"):
         state = frame.texts("state")
         if set(state[frame.kept].tolist()) <= _STATES:
-            return (state == "base").astype(float)
+            return np.where(state == "base", 1.0, 0.0)
     return frame.flags("base")
 
 

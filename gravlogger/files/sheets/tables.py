@@ -42,7 +42,7 @@ def read_tables(sheet: Sheet, header: Header, settings: Settings) -> Contents:
         frame.remark_unused_columns()
     contents.readings, contents.stations = join_readings(books), StationList.join(lists)
     contents.skipped.sort()
-    contents.taken_for = " and ".join(dict.fromkeys(kinds)) or f"empty {header.kind}"
+    contents.taken_for = " and ".join(map(str, dict.fromkeys(kinds or [header.kind])))
     if contents.skipped and not (
         len(contents.readings) or len(contents.stations) or contents.profile
     ):

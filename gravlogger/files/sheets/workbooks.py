@@ -12,11 +12,13 @@ from typing import IO, Any
 
 from gravlogger.errors import InputError
 from gravlogger.files import limits
-from gravlogger.files.decoding import Progress
+from gravlogger.files.decoding import Progress, Text
 from gravlogger.files.sheets.sheet import STORED_NUMBER, Row, Sheet
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_COMPUTED_TABLES = ("occupations", "loops", "meters", "budget", "advice", "raw", "settings")
+"""The other sheets of our own export."""
 _FILLED_XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)[^<>]*(?<!/)>""")
 _ODS_PART = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(\s[^<>]*)?>")
 _ODS_REPEATS = re.compile(rb"""-repeated=["'](\d{1,18})""")
@@ -35,15 +37,26 @@ def workbook_sheets(
         if data.startswith(_ZIP):
             _check_size(name, data)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    titles = {title.casefold() for title in workbook.sheet_names}
+    computed = _COMPUTED_TABLES if titles >= {"readings", "occupations", "stations"} else ()
     for index, about in enumerate(workbook.sheets_metadata):
         if about.visible != SheetVisibleEnum.Visible:
             remarks.append(f"sheet '{about.name}' is hidden and was not read")
+        elif about.name.casefold() in computed:
+            remarks.append(f"sheet '{about.name}' follows from the readings and was not read")
         elif about.typ == SheetTypeEnum.WorkSheet:
             with _reading(name):
                 cells = workbook.get_sheet_by_index(index)
             if cells.start is not None:
                 head = list(islice(_rows(name, cells, None), limits.HEADER_SEARCH_ROWS))
                 yield Sheet(name, about.name or "?", head, partial(_rows, name, cells, progress))
+
+
+def as_text(sheet: Sheet, *, whole: bool) -> Text:
+    """The sheet or its head with tabs between the cells, for a dump that was saved as one."""
+    lines = ("\t".join(cells) for _, cells in (sheet.rows() if whole else sheet.head))
+    data = "".join(f"{line}\n" for line in lines).replace(STORED_NUMBER, "").encode()
+    return Text(sheet.place, data, "utf-8", guessed=False)
 
 
 @contextmanager
@@ -67,10 +80,10 @@ def _rows(name: str, cells: Any, progress: Progress | None) -> Iterator[Row]:
         for number, row in enumerate(cells.iter_rows(), 1):
             if progress and number % 10_000 == 0:
                 progress(number, cells.end[0] + 1)
-            yield number, margin + [_as_text(cell) for cell in row]
+            yield number, margin + [_cell_text(cell) for cell in row]
 
 
-def _as_text(cell: object) -> str:
+def _cell_text(cell: object) -> str:
     if isinstance(cell, str):
         return " ".join(cell.splitlines())
     if isinstance(cell, float):
