@@ -20,7 +20,7 @@ def in_blocks(formula: Callable[..., Floats], *arguments: ArrayLike) -> Floats:
 
     An argument that holds one value is passed as one value, so what depends on it alone is
     computed once. A sample with an unknown argument gives NaN and never reaches the formula.
-    Blocks follow the order of the first argument, so that close times share their ephemeris.
+    The formula gets the first argument in order, so that close times share their ephemeris.
     """
     arrays = [floats(argument) for argument in arguments]
     shape = np.broadcast_shapes(*(array.shape for array in arrays))

@@ -48,12 +48,14 @@ def doodson_sums_rad(multipliers: Floats, time_s: Floats) -> Floats:
 def interpolate_slow(series: Callable[[Floats], Floats], time_s: Floats, step_s: float) -> Floats:
     """Evaluate costly, smooth series (a row each) by cubics through multiples of ``step_s``.
 
-    The nodes are the same whatever the samples, so no sample's value depends on the others.
+    The times must be in order. The nodes are the same whatever the samples, so no sample's value
+    depends on the others.
     """
     steps = time_s / step_s
     before = np.floor(steps)
-    intervals, interval = np.unique(before, return_inverse=True)
-    nodes, node = np.unique(np.arange(-1, 3)[:, None] + intervals, return_inverse=True)
+    starts = np.flatnonzero(np.diff(before, prepend=-np.inf))
+    counts = np.diff(starts, append=len(before))
+    nodes, node = np.unique(np.arange(-1, 3)[:, None] + before[starts], return_inverse=True)
     at_nodes = series(nodes * step_s)
     around = [at_nodes[:, each] for each in node.reshape(4, -1)]
     fraction = steps - before
@@ -61,5 +63,5 @@ def interpolate_slow(series: Callable[[Floats], Floats], time_s: Floats, step_s:
     for weights in _CUBIC:
         coefficient = sum(weight * each for weight, each in zip(weights, around, strict=True))
         values *= fraction
-        values += np.take(coefficient, interval, axis=1)
+        values += coefficient if len(starts) == 1 else np.repeat(coefficient, counts, axis=1)
     return values

@@ -65,10 +65,6 @@ class Rings:
 
 
 @lru_cache(maxsize=4)
-def terrain_rings(inner_m: float, outer_m: float) -> Rings:
-    return Rings(inner_m, outer_m, step=0.02, rays=144)
-
-
-@lru_cache(maxsize=1)
-def isostasy_rings(outer_m: float) -> Rings:
-    return Rings(0.0, outer_m, step=0.02, rays=144)
+def rings_between(inner_m: float, outer_m: float, detail: int = 1) -> Rings:
+    """``detail`` multiplies both the rings and the rays."""
+    return Rings(inner_m, outer_m, step=0.02 / detail, rays=128 * detail)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import hypot, isnan
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,6 +56,13 @@ def relief_mgal(rings: Rings, relief_m: Floats, *, spherical: bool = False) -> f
     return G_MGAL_PER_M * rings.integrate(cosine)
 
 
+class Station(NamedTuple):
+    height_m: float
+    misfit_m: float = 0.0
+    """How far it stands above the model, or NaN if that is unknown."""
+    bend_radius_m: float = 100.0
+
+
 @dataclass(frozen=True)
 class TerrainCorrection:
     flat_mgal: float
@@ -67,15 +75,14 @@ class TerrainCorrection:
     missing_share: float
 
 
-def terrain_correction(
-    rings: Rings, ground_m: Floats, height_m: float, misfit_m: float, bend_radius_m: float
-) -> TerrainCorrection:
-    """The correction at a station that stands ``misfit_m`` above the model, or NaN if unknown.
+def terrain_correction(rings: Rings, ground_m: Floats, station: Station) -> TerrainCorrection:
+    """The correction from a model's heights on the rings.
 
     The model is raised by the misfit at the station, and by less and less out to the bend's
     radius. NaN in ``ground_m`` is ground that the model lacks. It is estimated from the rest,
     and all of that estimate counts as error.
     """
+    height_m, misfit_m, bend_radius_m = station
     misfit_m = 0.0 if isnan(misfit_m) else misfit_m
     bend_m = misfit_m * np.maximum(1 - rings.radius_m / bend_radius_m, 0)
     missing = np.isnan(ground_m)
