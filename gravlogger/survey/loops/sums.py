@@ -1,0 +1,63 @@
+"""Many weighted sums at once: a small sparse matrix that needs no import of scipy."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from gravlogger.survey.arrays import Flags, Floats, Integers
+
+_NEGLIGIBLE = 1e-12
+
+
+def ranges(starts: Integers, lengths: Integers) -> Integers:
+    """The numbers of all these ranges, one range after the other."""
+    ends = lengths.cumsum()
+    total = ends[-1] if len(ends) else 0
+    return np.asarray(np.arange(total) + (starts - ends + lengths).repeat(lengths))
+
+
+def changes(keys: Integers) -> Flags:
+    """True at the first of each series of equal keys."""
+    first = np.empty(len(keys), dtype=bool)
+    first[:1] = True
+    np.not_equal(keys[1:], keys[:-1], out=first[1:])
+    return first
+
+
+def totals(group: Integers, values: Floats | Flags, count: int = 0) -> Floats:
+    """The sum of the values in each of at least ``count`` groups."""
+    return np.asarray(np.bincount(group, values, count), dtype=float)
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Sum number ``row`` holds ``coefficient`` times the quantity number ``source``."""
+
+    row: Integers
+    source: Integers
+    coefficient: Floats
+
+    @classmethod
+    def join(cls, parts: list[Self]) -> Self:
+        return cls(
+            np.concatenate([part.row for part in parts]),
+            np.concatenate([part.source for part in parts]),
+            np.concatenate([part.coefficient for part in parts]),
+        )
+
+    def take(self, entries: Integers | Flags) -> "Sums":
+        return Sums(self.row[entries], self.source[entries], self.coefficient[entries])
+
+    def collected(self) -> "Sums":
+        """Sorted by row and source, with like entries added up and those that cancel left out."""
+        if not len(self.row):
+            return self
+        key = self.row << 32 | self.source
+        order = key.argsort(kind="stable")
+        key = key[order]
+        starts = changes(key).nonzero()[0]
+        coefficient = np.add.reduceat(self.coefficient[order], starts)
+        kept = np.abs(coefficient) > _NEGLIGIBLE
+        key = key[starts[kept]]
+        return Sums(key >> 32, key & 0xFFFFFFFF, coefficient[kept])
