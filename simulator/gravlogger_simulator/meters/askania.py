@@ -7,7 +7,6 @@ models are ours. They share the first total equally between two sources, and the
 
 import math
 
-from gravlogger_simulator.chance import CorrelatedNoise
 from gravlogger_simulator.earth import Earth, Site
 from gravlogger_simulator.meters.beams import MGAL, TorsionBeam
 from gravlogger_simulator.meters.gravimeter import Gravimeter, Smoother, clip
@@ -25,9 +24,8 @@ _RUN_MGAL = 0.006 * math.sqrt(12)
 """The height of a sawtooth that scatters by 0.006 mGal."""
 _WARM_UP_MGAL, _WARM_UP_H, _LAMP_DRIFT_MGAL_PER_H = 0.015, 1.0, 0.00137
 """Together they scatter by 0.006 mGal over eight hours."""
-_INSENSITIVE_VOLTS, _FULL_VOLTS, _DISCHARGE_VOLTS_PER_H = 12.6, 12.72, 0.03
-_BATTERY_SD_VOLTS, _BATTERY_CORRELATION_S, _ZERO_MGAL_PER_VOLT = 0.072, 600.0, 0.06
-"""With the discharge, the voltage scatters by 0.1 V over eight hours."""
+_INSENSITIVE_VOLTS, _SETTING_SD_VOLTS, _ZERO_MGAL_PER_VOLT = 12.6, 0.1, 0.06
+"""The lamp's voltage is set anew at each station, and the zero follows what it is off."""
 
 
 class Askania(Gravimeter):
@@ -42,8 +40,7 @@ class Askania(Gravimeter):
         self.beam = TorsionBeam(gravity_mgal * MGAL)
         self._mgal_per_division = self.scale * plan.scale_constant_mgal
         self._galvanometer = Smoother(_GALVANOMETER_S, self._step_s)
-        self._battery = CorrelatedNoise(self._random, _BATTERY_CORRELATION_S)
-        self._volts = _FULL_VOLTS
+        self._volts = _INSENSITIVE_VOLTS
         self._micrometer = SCALE_DIVISIONS / 2
         self._sequence = 0
         self.range_number = 0
@@ -85,6 +82,8 @@ class Askania(Gravimeter):
                 self._random.gauss(self.plan.long_level_error_arcsec, _LEVEL_SD_ARCSEC),
                 self._random.gauss(self.plan.cross_level_error_arcsec, _LEVEL_SD_ARCSEC),
             )
+        if "battery" in self.plan.errors:
+            self._volts = self._random.gauss(_INSENSITIVE_VOLTS, _SETTING_SD_VOLTS)
         super().set_down(site, instrument_height_m)
 
     def clamp(self) -> None:
@@ -100,17 +99,14 @@ class Askania(Gravimeter):
     def _move(self, gravity_mgal: float) -> None:
         self._step_beam(gravity_mgal)
         seen_mgal = self.beam.angle_rad / self.beam.rad_per_mgal / self.scale
-        if "battery" in self.plan.errors:
-            # The lamp's light goes with about the cube of its voltage, and shifts the zero too.
-            seen_mgal *= (self._volts / _INSENSITIVE_VOLTS) ** 3
-            seen_mgal += _ZERO_MGAL_PER_VOLT * (self._volts - _INSENSITIVE_VOLTS)
+        # The lamp's light goes with about the cube of its voltage, and shifts the zero too.
+        seen_mgal *= (self._volts / _INSENSITIVE_VOLTS) ** 3
+        seen_mgal += _ZERO_MGAL_PER_VOLT * (self._volts - _INSENSITIVE_VOLTS)
         divisions = seen_mgal * self.plan.galvanometer_divisions_per_mgal
         self._galvanometer.take(clip(divisions, GALVANOMETER_DIVISIONS))
 
     def _line(self) -> bytes:
         plan, gauss = self.plan, self._random.gauss
-        self._volts = _FULL_VOLTS - _DISCHARGE_VOLTS_PER_H * min(self._hours_on(), 24)
-        self._volts += _BATTERY_SD_VOLTS * self._battery.after(plan.interval_s)
         micrometer, galvanometer = self._micrometer, self._galvanometer.value
         if "micrometer" in plan.errors:
             micrometer += gauss(0, _READING_SD_MGAL) / plan.scale_constant_mgal

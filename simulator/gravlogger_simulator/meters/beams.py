@@ -125,10 +125,11 @@ class TorsionBeam(Beam):
 
     def __init__(self, gravity: float, damping_ratio: float = 0.7) -> None:
         super().__init__(0.010, 0.050, 1e-3, gravity)
-        self._stiffness = self.moment * gravity / self._TWIST_RAD
+        # Both springs are wound by φ₀ from slack, and carry the weight together.
+        total = self.moment * gravity / self._TWIST_RAD
+        self._stiffness = total - self._MEASURING_CONSTANT * self._MEASURING_ARM_M**2
         self._twist_rad = self._TWIST_RAD
-        self._travel_m = 0.0
-        total = self._stiffness + self._MEASURING_CONSTANT * self._MEASURING_ARM_M**2
+        self._travel_m = self._MEASURING_ARM_M * self._TWIST_RAD
         self.damping = 2 * damping_ratio * sqrt(self.inertia * total)
         self.rad_per_mgal = self.moment * MGAL / total
         """What the photocell's gain is set by."""
