@@ -1,7 +1,10 @@
+import re
+from pathlib import Path
+
 import pytest
 
 from gravlogger.errors import InputError
-from gravlogger_simulator import load_scenario
+from gravlogger_simulator import Scenario, load_scenario
 
 STATION = '[[stations]]\nname = "A"\n'
 
@@ -46,3 +49,10 @@ def test_changes_merge_into_tables_and_replace_lists():
     scenario = load_scenario("hill", ground={"terrain": {"hills": []}})
     assert (scenario.ground.density, scenario.ground.terrain.height_m) == (2.35, 240)
     assert scenario.ground.terrain.hills == ()
+
+
+def test_the_manual_names_every_key():
+    manual = (Path(__file__).parents[2] / "docs/simulator.md").read_text(encoding="utf-8")
+    schema = Scenario.model_json_schema()
+    keys = {key for table in (schema, *schema["$defs"].values()) for key in table["properties"]}
+    assert {key for key in keys if not re.search(rf"[`\[.]{key}[`\]]", manual)} == set()
