@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from gravlogger.errors import InputError
@@ -70,6 +70,11 @@ def _narrow_order(rows: Integers, columns: Integers, size: int) -> Integers:
     return order[np.argsort(crowded[order], kind="stable")]
 
 
+def _triangle_times(upper: Floats, matrix: Floats, *, transposed: bool) -> Floats:
+    """Half the work of a full product. BLAS sees our row-major arrays as their transposes."""
+    return np.asarray(blas.dtrmm(1.0, upper.T, matrix.T, side=1, lower=1, trans_a=transposed).T)
+
+
 class Cholesky:
     def __init__(self, pattern: Pattern, values: Floats) -> None:
         self._pattern = pattern
@@ -79,7 +84,7 @@ class Cholesky:
         for front in pattern.fronts:
             width = front.panel.stop - front.panel.start
             matrix = np.zeros((width + len(front.later),) * 2)
-            matrix[np.ix_(front.carried, front.carried)] = update
+            matrix.ravel()[front.carried[:, None] * len(matrix) + front.carried] = update
             matrix[front.rows, front.columns] += values[front.entries]
             lower, failed = lapack.dpotrf(matrix[:width, :width].T, lower=True, overwrite_a=True)
             if failed:
@@ -94,13 +99,16 @@ class Cholesky:
 
     def solve(self, right: Floats) -> Floats:
         steps = list(zip(self._pattern.fronts, self._factors, strict=True))
-        result = right[self._pattern.order]
+        result = right[self._pattern.order].reshape(len(right), -1)
+        if not result.size:
+            return right
         for front, (inverse, coupling) in steps:
-            result[front.panel] = inverse.T @ result[front.panel]
+            result[front.panel] = _triangle_times(inverse, result[front.panel], transposed=True)
             result[front.later] -= coupling.T @ result[front.panel]
         for front, (inverse, coupling) in reversed(steps):
-            result[front.panel] = inverse @ (result[front.panel] - coupling @ result[front.later])
-        return result[self._pattern.rank]
+            rest = result[front.panel] - coupling @ result[front.later]
+            result[front.panel] = _triangle_times(inverse, rest, transposed=False)
+        return result[self._pattern.rank].reshape(right.shape)
 
     def selected_inverse(self) -> Floats:
         """The inverse at the pattern's entries, in their order."""
@@ -109,11 +117,12 @@ class Cholesky:
         for front, (inverse, coupling) in zip(
             reversed(self._pattern.fronts), reversed(self._factors), strict=True
         ):
-            block = inverse @ inverse.T
+            # Only the upper triangle of a block is right.
+            block = lapack.dlauum(inverse.T, lower=True)[0].T
             if len(later):
                 gain = inverse @ coupling
-                across = -gain @ later
+                across = blas.dsymm(-1.0, later.T, gain.T, lower=True).T
                 block = np.block([[block - across @ gain.T, across], [across.T, later]])
             result[front.entries] = block[front.rows, front.columns]
-            later = block[front.carried][:, front.carried]
+            later = block.take(front.carried, axis=0).take(front.carried, axis=1)
         return result

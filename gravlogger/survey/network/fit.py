@@ -16,6 +16,8 @@ from gravlogger.survey.network.sums import ratio, row_squares
 _PROBES = {"reading": 6, "setup": 6, "drift": 64, "tide": 0, "scale": 0, "base": 32}
 _SMALLEST_UNIT_VARIANCE = 1e-12
 _LEAST_BASE_REDUNDANCY = 0.01
+_MOST_LESSONS = 5
+_BALANCED = 2.0
 
 
 class Fit:
@@ -39,9 +41,21 @@ class Fit:
             self.noise = self.start.times(max(self.unit_variance, _SMALLEST_UNIT_VARIANCE))
 
     def _learn(self) -> None:
+        """A poor meter's errors spread to a good one's residuals until the weights are right."""
+        factors = np.ones((2, len(self.model.ties.meters)))
+        for _ in range(_MOST_LESSONS):
+            self.lesson = learn(self.start, self.system, self.estimate, factors)
+            self.noise = self.lesson.noise
+            self._reweight()
+            judged = [not each.setup_assumed for each in self.lesson.errors]
+            change, factors = (self.lesson.factors / factors)[0, judged], self.lesson.factors
+            if self.model.shares_setups:
+                self.freedom = round(self.lesson.freedom)
+            if not len(change) or change.max() < _BALANCED * change.min():
+                break
+
+    def _reweight(self) -> None:
         model = self.model
-        self.lesson = learn(self.start, self.system, self.estimate)
-        self.noise = self.lesson.noise
         # A factor on noisy readings would shrink to hide their noise, so it goes on adjusted ones.
         excess = self.scale_excess[model.observations.meter]
         noise_mgal = self.estimate.residuals[: model.count] / (1 + excess)

@@ -28,63 +28,84 @@ STARTING_FREEDOM = 4
 class Lesson:
     noise: Noise
     errors: list[MeterErrors]
+    factors: Floats
+    """A row of set-up factors and one of wander factors, with a column for each meter."""
     variance_factor: Floats
     """Each meter's sum of squares, over what its starting errors would give."""
     unit_variance: float
     """The same for the whole network."""
+    freedom: float
+    """Among whole occupations, however many readings they have."""
     scale_shift: Floats
     """How far the residuals want each held scale factor moved, in its standard errors."""
     base_factor: float
     """At least 1: how much more the known values disagree than their errors allow."""
 
 
-def learn(start: Noise, system: LeastSquares, estimate: Estimate) -> Lesson:
-    model, weights = start.model, system.weights
-    width = max(2, _PROBE_ENTRIES // model.count)
-    sums = _Sums(model, weights)
-    stated = replace(start, reading=start.reading * model.stated)
-    unstated = replace(start, reading=start.reading * ~model.stated)
-
-    def expected(*probes: Floats) -> Floats:
-        return sums.of(system.estimate(np.hstack(probes)).residuals)
-
-    setup = expected(unstated.probes("reading", width), start.probes("setup", width))
-    reading = expected(stated.probes("reading", width))
-    known = reading + expected(start.probes("tide", width), start.probes("base", 4 * width))
-    wander = expected(start.probes("drift", 2 * width))
+def learn(start: Noise, system: LeastSquares, estimate: Estimate, so_far: Floats) -> Lesson:
+    """``so_far`` holds the factors that ``system`` was weighted with: see ``Lesson.factors``."""
+    model, sums = start.model, _Sums(start.model, system.weights)
+    reading, known, setup, wander = _expected(_with_factors(start, so_far), system, sums)
+    freedom, setup, wander = reading + setup, setup / so_far[0], wander / so_far[1]
     shift, residuals = _without_scale_errors(start, system, estimate.residuals)
     seen = sums.of(residuals[:, None])
-
     errors = [
-        learn_errors(
-            Evidence(
-                seen[:, m], reading[:, m] + setup[:, m], known[:, m], setup[:, m], wander[:, m]
-            )
-        )
-        for m in range(len(model.ties.meters))
+        learn_errors(Evidence(*(each[:, meter] for each in (seen, freedom, known, setup, wander))))
+        for meter in range(len(model.ties.meters))
     ]
-    meter = model.observations.meter
-    setup_factor = np.array([each.setup_factor for each in errors])[meter]
-    wander_factor = np.array([each.wander_factor for each in errors])[meter]
+    factors = np.array([(each.setup_factor, each.wander_factor) for each in errors]).T
     noise = replace(
-        start,
-        reading=start.reading * np.where(model.stated, 1, setup_factor),
-        setup=start.setup * setup_factor,
-        wander_per_h=start.wander_per_h * wander_factor,
-        rate_per_h2=_rate_variance(start, estimate, wander_factor),
+        _with_factors(start, factors),
+        rate_per_h2=_rate_variance(start, estimate, factors[1][model.observations.meter]),
         scale=start.scale * np.maximum(1, shift**2),
     )
-    squares, due = seen.sum(axis=0), (known + setup + wander).sum(axis=0)
+
+    due = (known + setup + wander).sum(axis=0)
+    meter_factor = ratio(seen.sum(axis=0), due, np.nan, least=1e-3)
     bases = slice(model.count, None)
-    base_squares, base_due = weights[bases] @ residuals[bases] ** 2, system.redundancy[bases].sum()
+    base_squares = system.weights[bases] @ residuals[bases] ** 2
+    base_freedom, freedom = system.redundancy[bases].sum(), freedom.sum(axis=0)
+    squares = np.nansum(meter_factor * freedom) + base_squares
     return Lesson(
         noise,
         errors,
-        ratio(squares, due, np.nan, least=1e-3),
-        (squares.sum() + base_squares) / max(due.sum() + base_due, 1e-9),
+        factors,
+        meter_factor,
+        squares / max(freedom.sum() + base_freedom, 1e-9),
+        freedom.sum() + base_freedom,
         shift,
-        max(1, (STARTING_FREEDOM + base_squares) / (STARTING_FREEDOM + base_due)),
+        max(1, (STARTING_FREEDOM + base_squares) / (STARTING_FREEDOM + base_freedom)),
     )
+
+
+def _with_factors(start: Noise, factors: Floats) -> Noise:
+    setup, wander = factors[:, start.model.observations.meter]
+    return replace(
+        start,
+        reading=start.reading * np.where(start.model.stated, 1, setup),
+        setup=start.setup * setup,
+        wander_per_h=start.wander_per_h * wander,
+        rate_per_h2=start.rate_per_h2 * wander,
+    )
+
+
+def _expected(noise: Noise, system: LeastSquares, sums: "_Sums") -> list[Floats]:
+    """The sums due to stated errors of readings, all that is not learned, set-ups and wander."""
+    model = noise.model
+    width = max(2, _PROBE_ENTRIES // model.count)
+
+    def due(*probes: Floats) -> Floats:
+        return sums.of(system.estimate(np.hstack(probes)).residuals)
+
+    stated = replace(noise, reading=noise.reading * model.stated)
+    unstated = replace(noise, reading=noise.reading * ~model.stated)
+    reading = due(stated.probes("reading", width))
+    return [
+        reading,
+        reading + due(noise.probes("tide", width), noise.probes("base", 4 * width)),
+        due(unstated.probes("reading", width), noise.probes("setup", width)),
+        due(noise.probes("drift", 2 * width)),
+    ]
 
 
 class _Sums:

@@ -9,8 +9,8 @@ and only those entries of S⁻¹ are needed at which S has one. A *hub*, a stati
 runs visit, would fill S, so it stays an unknown.
 """
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -23,11 +23,14 @@ from gravlogger.survey.network.sums import ratio, sum_by
 _RIDGE = 1e-11
 
 
-class Estimate(NamedTuple):
-    gravity: Floats
-    unknowns: Floats
-    residuals: Floats
-    """Observed less adjusted."""
+class Estimate:
+    def __init__(self, gravity: Floats, unknowns: Floats, residuals: Callable[[], Floats]) -> None:
+        self.gravity, self.unknowns, self._residuals = gravity, unknowns, residuals
+
+    @cached_property
+    def residuals(self) -> Floats:
+        """Observed less adjusted."""
+        return self._residuals()
 
 
 class Layout:
@@ -104,40 +107,47 @@ class LeastSquares:
             (coefficients.ravel(), layout.columns.ravel(), starts * width), (count, layout.size)
         )
         self._average = sparse.csc_array((self._share, station, starts), (stations, count))
+        self._means = self._average @ self._design
+        self._to_right = self._design.T.multiply(weights).tocsr() - self._means.T @ (
+            sparse.csc_array((weights, station, starts), (stations, count))
+        )
 
     def estimate(self, values: Floats) -> Estimate:
-        station = self.layout.station
-        rest = values - (self._average @ values)[station]
-        rest *= self.weights if values.ndim == 1 else self.weights[:, None]
-        unknowns = self._cholesky.solve(self._design.T @ rest)
-        np.subtract(values, self._design @ unknowns, out=rest)
-        gravity = self._average @ rest
-        rest -= gravity[station]
-        gravity[self.layout.hubs] = unknowns[self.layout.hub_columns]
-        return Estimate(gravity, unknowns, rest)
+        layout = self.layout
+        unknowns = self._cholesky.solve(self._to_right @ values)
+        gravity = self._average @ values
+        gravity -= self._means @ unknowns
+        gravity[layout.hubs] = unknowns[layout.hub_columns]
+
+        def residuals() -> Floats:
+            rest: Floats = self._design @ unknowns
+            np.subtract(values, rest, out=rest)
+            rest -= gravity[layout.station]
+            # A hub is among the unknowns too, and must be taken off only once.
+            rest[layout.at_hub] += gravity[layout.station[layout.at_hub]]
+            return rest
+
+        return Estimate(gravity, unknowns, residuals)
 
     def refined_estimate(self, values: Floats) -> Estimate:
         """A second step on the residuals takes out the rounding and the ridge."""
         first = self.estimate(values)
         step = self.estimate(first.residuals)
         return Estimate(
-            first.gravity + step.gravity, first.unknowns + step.unknowns, step.residuals
+            first.gravity + step.gravity, first.unknowns + step.unknowns, lambda: step.residuals
         )
 
     def influence_on_stations(self, combinations: Floats) -> Floats:
         """How each row's value enters each column's weighted sum of station values."""
-        direct = self._average.T @ combinations
-        right = -(self._design.T @ direct)
+        right = -(self._means.T @ combinations)
         right[self.layout.hub_columns] += combinations[self.layout.hubs]
-        return np.asarray(direct + self.influence_on_unknowns(right))
+        return np.asarray(self._average.T @ combinations + self.influence_on_unknowns(right))
 
     def influence_on_unknowns(self, combinations: Floats) -> Floats:
         """The same for weighted sums of the other unknowns."""
         padded = np.zeros((self.layout.size, combinations.shape[1]))
         padded[: len(combinations)] = combinations
-        fitted = self._design @ self._cholesky.solve(padded)
-        fitted -= (self._average @ fitted)[self.layout.station]
-        return np.asarray(fitted * self.weights[:, None])
+        return np.asarray(self._to_right.T @ self._cholesky.solve(padded))
 
     @cached_property
     def _inverse(self) -> Floats:

@@ -66,11 +66,9 @@ class Model:
         same_part = self.part[first] == self.part[second]
         return np.asarray(same_part | (self.tied[first] & self.tied[second]))
 
-    def waves(self, periods_h: Floats) -> Floats:
-        """Cosines and then sines of the observations' times, a column for each."""
-        turns = self.observations.time_s[:, None] / (3600 * periods_h)
-        angle = (2 * np.pi * (turns - np.floor(turns))).astype(np.float32)
-        return np.hstack([np.cos(angle), np.sin(angle)], dtype=float)
+    def padded(self, columns: Floats) -> Floats:
+        """Columns of the observations, with 0 for the known values."""
+        return np.vstack([columns, np.zeros((len(self.weighted), columns.shape[1]))])
 
     def _group_readings(self) -> None:
         self._opens_occupation = np.ones(self.count, dtype=bool)

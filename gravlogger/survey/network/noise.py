@@ -24,6 +24,16 @@ _TIDE_PERIODS_H = np.array([12.4206, 12.0, 23.9345, 25.8193])
 _TIDE_SHARES = np.array([0.55, 0.1, 0.2, 0.15])
 
 
+def _tide_waves(time_s: Floats, sd_mgal: Floats) -> Floats:
+    if not sd_mgal.any():
+        return np.zeros((len(time_s), 0))
+    turns = time_s[:, None] / (3600 * _TIDE_PERIODS_H)
+    # Single precision is ample for an error, and several times as fast.
+    angle = (2 * np.pi * (turns - np.floor(turns))).astype(np.float32)
+    amplitude = sd_mgal[:, None] * np.sqrt(_TIDE_SHARES)
+    return np.hstack([amplitude * np.cos(angle), amplitude * np.sin(angle)])
+
+
 @dataclass(frozen=True)
 class Noise:
     """Variances in mGal², one for each observation unless stated."""
@@ -36,6 +46,7 @@ class Noise:
     rate_per_h2: Floats
     """Of a drift rate that the run has no unknown for."""
     tide: Floats
+    """Not variances, but waves of unknown amplitude: a column for each, at its standard error."""
     scale: Floats
     """For each meter, of a scale factor that is not estimated."""
     base: Floats
@@ -50,7 +61,9 @@ class Noise:
             stated = rows.sd_mgal[model.stated]
             usual = np.median(stated) if len(stated) else ASSUMED_BASE_SD_MGAL
             reading, none = np.where(model.stated, rows.sd_mgal, usual) ** 2, np.zeros(model.count)
-            return cls(model, reading, none, none, none, none, 0 * scale, base)
+            return cls(
+                model, reading, none, none, none, np.zeros((model.count, 0)), 0 * scale, base
+            )
         unstated = model.of_kind("reading_sd_mgal") ** 2 / rows.count
         return cls(
             model,
@@ -58,7 +71,7 @@ class Noise:
             model.of_kind("setup_sd_mgal") ** 2,
             model.of_kind("wander_mgal_per_root_h") ** 2,
             model.of_kind("drift_sd_mgal_per_h") ** 2,
-            np.nan_to_num(rows.tide_sd_mgal) ** 2,
+            _tide_waves(rows.time_s, np.nan_to_num(rows.tide_sd_mgal)),
             scale,
             base,
         )
@@ -83,8 +96,7 @@ class Noise:
             return self._folded(every, model.occupation, self.setup, width)
         if term == "drift":
             return self._drift_probes(width)
-        patterns = self._tide_patterns() if term == "tide" else self._scale_patterns()
-        return np.vstack([patterns, np.zeros((len(self.base), patterns.shape[1]))])
+        return model.padded(self.tide if term == "tide" else self._scale_patterns())
 
     def variances(self, influence: Floats) -> dict[str, Floats]:
         """Each term's exact variance of the results whose influences are the columns."""
@@ -99,7 +111,7 @@ class Noise:
             "reading": self.reading @ own**2,
             "setup": row_squares(np.add.reduceat(own * np.sqrt(self.setup)[:, None], setups).T),
             "drift": self._steps() @ before**2 + self._unmeasured_rate()[starts] @ rates**2,
-            "tide": row_squares(own.T @ self._tide_patterns()),
+            "tide": row_squares(own.T @ self.tide),
             "scale": row_squares(own.T @ self._scale_patterns()),
             "base": self.base @ influence[model.count :] ** 2,
         }
@@ -139,12 +151,6 @@ class Noise:
             np.cumsum(walk, axis=0, out=walk)
             walk[every, column] += rate * model.hours
         return matrix
-
-    def _tide_patterns(self) -> Floats:
-        if not self.tide.any():
-            return np.zeros((self.model.count, 0))
-        waves = self.model.waves(_TIDE_PERIODS_H) * np.sqrt(np.tile(_TIDE_SHARES, 2))
-        return np.asarray(waves * np.sqrt(self.tide)[:, None])
 
     def _scale_patterns(self) -> Floats:
         model, rows = self.model, self.model.observations

@@ -28,7 +28,11 @@ def tau_limit(fit: Fit) -> float:
 def fails_tau_test(fit: Fit) -> Flags:
     """For the observations, and then the weighted known values."""
     large = np.abs(fit.estimate.residuals) > _SMALLEST_OUTLIER_MGAL
-    return np.asarray(large & (np.abs(fit.standardised) > tau_limit(fit)))
+    tau = np.abs(fit.standardised)
+    # One wrong known value pulls against all the others, which are not to blame.
+    bases = tau[fit.model.count :]
+    bases[bases < 0.9 * bases.max(initial=0)] = 0
+    return np.asarray(large & (tau > tau_limit(fit)))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ With r the residuals of a trial column, adding it as an unknown lowers the sum o
 the drift, so that neither is taken for a tare.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from gravlogger.survey.network.fit import Fit
 from gravlogger.survey.network.learning import STARTING_FREEDOM
 from gravlogger.survey.network.sums import ratio, row_squares, sum_by
 
-_PROBES = 12
+_PROBES = 16
 _MOST_STEPS = 96
 _MOST_BLUNDERS = 32
 _MOST_PICKED = 24
@@ -36,7 +37,7 @@ def find_suspects(fit: Fit, least_gain: float) -> Suspects:
     step_gain = _step_gains(fit)
     blunder_gain = ratio(weighted * residuals, system.redundancy)[: model.count]
     level = _variance_left(fit, np.maximum(step_gain, blunder_gain))
-    steps = _shortlist(run, step_gain / level, least_gain)
+    steps = _shortlist(fit, step_gain, level * least_gain)
     if not len(steps):
         return Suspects(steps, steps)
     blunders = np.argsort(-blunder_gain / level)[:_MOST_BLUNDERS]
@@ -67,7 +68,8 @@ def _step_gains(fit: Fit) -> Floats:
         weighted = weights * residuals[: model.count]
         return np.cumsum(weighted, axis=0) - weighted
 
-    probes = np.hstack([fit.start.probes(term, _PROBES) for term in ("reading", "setup", "base")])
+    white = replace(fit.start, reading=1 / weights[:, 0])
+    probes = np.hstack([white.probes("reading", _PROBES), white.probes("base", _PROBES)])
     spread = row_squares(sums_before(system.estimate(probes).residuals))
     ties = np.flatnonzero(system.redundancy[: model.count])
     inner = ties[1:-1][model.stretch[ties[:-2]] == model.stretch[ties[2:]]]
@@ -88,9 +90,15 @@ def _variance_left(fit: Fit, gain: Floats) -> Floats:
     return np.asarray((STARTING_FREEDOM + left) / (STARTING_FREEDOM + np.maximum(freedom - 1, 0)))
 
 
-def _shortlist(run: Integers, gain: Floats, least_gain: float) -> Integers:
+def _shortlist(fit: Fit, gain: Floats, needed: Floats) -> Integers:
     """The best steps of the runs that have a promising one."""
-    runs = np.unique(run[gain > least_gain])
+    run, system, gain = fit.model.observations.run, fit.first_system, gain / needed
+    rows = np.flatnonzero(gain > 1)
+    rows = rows[np.argsort(-gain[rows])[:_MOST_STEPS]]
+    # In a large network the gains so far are estimates, and most that pass do so by chance.
+    trial = system.estimate(fit.model.padded(_step_columns(fit, rows))).residuals
+    right = (system.weights * fit.first_estimate.residuals) @ trial
+    runs = np.unique(run[rows[right**2 > needed[rows] * (system.weights @ trial**2)]])
     rows = np.flatnonzero(np.isin(run, runs) & (gain > 0))
     rows = rows[np.lexsort((-gain[rows], run[rows]))]
     rank = np.arange(len(rows)) - np.searchsorted(run[rows], run[rows])
@@ -103,11 +111,17 @@ def _trial_columns(fit: Fit, steps: Integers, blunders: Integers, bends: Integer
     every, run = np.arange(model.count)[:, None], model.observations.run
     next_term = model.polynomials[every, model.degree[run, None] + 1]
     columns = [
-        (model.stretch[:, None] == model.stretch[steps]) & (every >= steps),
+        _step_columns(fit, steps),
         every == blunders,
         (run[:, None] == run[bends]) * next_term,
     ]
-    return np.pad(np.hstack(columns, dtype=float), ((0, len(model.weighted)), (0, 0)))
+    return fit.model.padded(np.hstack(columns))
+
+
+def _step_columns(fit: Fit, rows: Integers) -> Floats:
+    stretch = fit.model.stretch
+    after = (stretch[:, None] == stretch[rows]) & (np.arange(len(stretch))[:, None] >= rows)
+    return np.asarray(after, dtype=float)
 
 
 def _drift_favour(fit: Fit, rows: Integers, changes: Floats) -> Floats:
