@@ -127,11 +127,12 @@ def _tiles(mosaic: Path) -> Iterator[Path]:
         if attributes.keys() & {"subclass", "sourcefilename"} or tag in ("subclass", "openoptions"):
             raise InputError(f"{mosaic}: only a plain mosaic of files is read; make it a GeoTIFF")
         if tag == "sourcefilename":
-            name = element.text or ""
-            if _ADDRESS.search(name) or re.match(r"\w{2,}:|.*<", name, re.DOTALL):
+            name, relative = element.text or "", attributes.get("relativetovrt", "0")
+            # Whatever GDAL might read as another name than the one checked here is refused.
+            unclear = len(element) or name != name.strip() or relative not in ("0", "1")
+            if unclear or _ADDRESS.search(name) or re.match(r"\w{2,}:|.*<", name, re.DOTALL):
                 raise InputError(f"{mosaic}: its tile {name} is not a plain file; copy it here")
-            relative = attributes.get("relativetovrt", "0") != "0"
-            yield (mosaic.resolve().parent / name if relative else Path(name)).absolute()
+            yield (mosaic.resolve().parent / name if relative == "1" else Path(name)).absolute()
 
 
 def _companions(parts: list[Path]) -> Iterator[Path]:

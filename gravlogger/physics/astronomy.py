@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gravlogger.physics.arrays import Floats
+from gravlogger.physics.arrays import Floats, floats
 
 J2000_JULIAN_DAY = 2451545.0
 DAY_S = 86400.0
@@ -39,6 +39,12 @@ def terrestrial_days(time_s: Floats) -> Floats:
     return universal_days(time_s + _TT_MINUS_UTC_S)
 
 
+def earth_rotation_rad(time_s: Floats) -> Floats:
+    """The Earth rotation angle of the IAU (2000), which ERFA takes several times as long for."""
+    turns = 0.7790572732640 + 1.00273781191135448 * universal_days(time_s)
+    return np.asarray(2 * np.pi * (turns - np.rint(turns)))
+
+
 def doodson_sums_rad(multipliers: Floats, time_s: Floats) -> Floats:
     """k·(s, h, p, N′, pₛ), with a row for each row k of ``multipliers``."""
     start, rate = np.radians(multipliers @ _MEAN_LONGITUDES).T
@@ -56,12 +62,18 @@ def interpolate_slow(series: Callable[[Floats], Floats], time_s: Floats, step_s:
     starts = np.flatnonzero(np.diff(before, prepend=-np.inf))
     counts = np.diff(starts, append=len(before))
     nodes, node = np.unique(np.arange(-1, 3)[:, None] + before[starts], return_inverse=True)
-    at_nodes = series(nodes * step_s)
+    at_nodes = series(floats(nodes * step_s))
     around = [at_nodes[:, each] for each in node.reshape(4, -1)]
     fraction = steps - before
-    values = np.zeros((len(at_nodes), len(time_s)))
-    for weights in _CUBIC:
-        coefficient = sum(weight * each for weight, each in zip(weights, around, strict=True))
-        values *= fraction
-        values += coefficient if len(starts) == 1 else np.repeat(coefficient, counts, axis=1)
+    coefficients = sum(
+        weights[:, None, None] * each for weights, each in zip(_CUBIC.T, around, strict=True)
+    )
+    values = np.empty((len(at_nodes), len(time_s)))
+    # A row at a time stays in the processor's cache.
+    for row, cubics in zip(values, np.swapaxes(coefficients, 0, 1), strict=True):
+        first, *others = cubics if len(starts) == 1 else (each.repeat(counts) for each in cubics)
+        row[:] = first
+        for coefficient in others:
+            row *= fraction
+            row += coefficient
     return values

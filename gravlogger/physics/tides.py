@@ -17,9 +17,9 @@ from gravlogger.physics.astronomy import (
     CENTURY_DAYS,
     J2000_JULIAN_DAY,
     doodson_sums_rad,
+    earth_rotation_rad,
     interpolate_slow,
     terrestrial_days,
-    universal_days,
 )
 from gravlogger.physics.constants import (
     ECCENTRICITY_SQUARED,
@@ -114,10 +114,8 @@ def _sky(time_s: Floats) -> Floats:
 def _tide_mgal(
     factors: _Factors, time_s: Floats, latitude: Floats, longitude: Floats, height_m: Floats
 ) -> Floats:
-    from erfa import ufunc
-
     sky = interpolate_slow(_sky, time_s, _NODE_STEP_S)
-    rotation = ufunc.era00(J2000_JULIAN_DAY, universal_days(time_s)) + np.radians(longitude)
+    rotation = earth_rotation_rad(time_s) + np.radians(longitude)
     sin_rotation, cos_rotation = np.sin(rotation), np.cos(rotation)
     site = _Site(latitude, height_m)
     long_period, diurnal, semidiurnal = site.degree_2_gradients_m(factors)

@@ -1,11 +1,13 @@
 import csv
 from datetime import datetime
 
+import erfa
 import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
 
 from gravlogger.physics import loading
+from gravlogger.physics.astronomy import earth_rotation_rad
 from gravlogger.physics.environment import (
     normal_pressure_hpa,
     polar_motion_mgal,
@@ -48,6 +50,12 @@ def test_one_evening_in_vienna_has_eternas_values():
     time_s = seconds("2024-10-16T22:00:00Z")
     assert body_tide_mgal(time_s, *VIENNA) == pytest.approx(0.081397, abs=3e-5)
     assert body_tide_mgal(time_s, *VIENNA, rigid=True) == pytest.approx(0.068008, abs=3e-5)
+
+
+def test_the_earth_rotation_angle_is_erfas():
+    time_s = np.linspace(0, 4e9, 1001)
+    difference = earth_rotation_rad(time_s) - erfa.era00(2440587.5, time_s / 86400)
+    assert np.abs(erfa.anpm(difference)).max() < 1e-9
 
 
 def test_longman_with_the_factor_one_is_the_rigid_tide_to_a_few_microgal(eterna):
