@@ -1,0 +1,1 @@
+"""Calls of other programs. They run under the interpreter that PEER_PYTHON names."""
