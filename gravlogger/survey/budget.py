@@ -12,6 +12,7 @@ from gravlogger.survey.terms import GRAVITY_TERMS, TERMS, marks_of
 
 _STATUS = texts(["measured", "assumed", "missing"])
 _RTK_HEIGHT_SD_M = 0.1
+_ROUNDING = 1e-14
 REMEDIES = {
     "reading": "read for longer, and shield the meter from wind",
     "setup": "level with care and occupy the station again",
@@ -57,28 +58,35 @@ class LargestTerm:
 
 def largest_term(row: Mapping[str, Any], *, relative: bool = False) -> LargestTerm | None:
     """For a row of the stations table: of its anomaly's error, or its gravity's if it has none."""
-
-    def number(column: str) -> float:
-        return float(np.nan_to_num(row[column] or 0.0))
-
-    terms = {term: number(f"{term}_sd_mgal") for term in TERMS}
-    total = number("bouguer_sd_mgal") or number("gravity_sd_mgal")
-    if relative:
-        total = number("bouguer_relative_sd_mgal") or number("gravity_relative_sd_mgal")
-        terms = _relative_terms(terms, number("gravity_relative_sd_mgal"))
-        terms["density"] = number("density_relative_sd_mgal")
+    kind = "relative_sd_mgal" if relative else "sd_mgal"
+    total = _number(row, f"bouguer_{kind}") or _number(row, f"gravity_{kind}")
+    terms = relative_terms(row) if relative else _terms(row)
     term = max(terms, key=terms.__getitem__)
     if not (total and terms[term]):
         return None
     return LargestTerm(term, min(terms[term], total), total, _remedy(term, row))
 
 
-def _relative_terms(terms: dict[str, float], gravity_sd_mgal: float) -> dict[str, float]:
-    """What is left of the scale's and the base's errors goes under the larger of the two."""
-    shared = ("scale", "base")
-    own = sum(terms[term] ** 2 for term in GRAVITY_TERMS if term not in shared)
-    left = max(gravity_sd_mgal**2 - own, 0) ** 0.5
-    return terms | dict.fromkeys(shared, 0.0) | {max(shared, key=terms.__getitem__): left}
+def relative_terms(row: Mapping[str, Any]) -> dict[str, float]:
+    """What is left of the scale's and the base's errors goes under the scale, as far as it can."""
+    terms = _terms(row)
+    own = sum(terms[term] ** 2 for term in GRAVITY_TERMS if term not in ("scale", "base"))
+    left = _number(row, "gravity_relative_sd_mgal") ** 2 - own
+    left = left if left > _ROUNDING else 0.0
+    scale = left if terms["base"] == 0 else min(left, terms["scale"] ** 2)
+    return terms | {
+        "scale": scale**0.5,
+        "base": (left - scale) ** 0.5,
+        "density": _number(row, "density_relative_sd_mgal"),
+    }
+
+
+def _terms(row: Mapping[str, Any]) -> dict[str, float]:
+    return {term: _number(row, f"{term}_sd_mgal") for term in TERMS}
+
+
+def _number(row: Mapping[str, Any], column: str) -> float:
+    return float(np.nan_to_num(row[column] or 0.0))
 
 
 def _remedy(term: str, row: Mapping[str, Any]) -> str:

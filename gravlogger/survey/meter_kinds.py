@@ -19,7 +19,9 @@ class MeterKind:
 
 _LACOSTE = MeterKind(0.007, 0.008, 0.02, 0.005, 0.1, 0.005)
 _BY_EYE = MeterKind(0.016, 0.012, 0.04, 0.008, 0.2, 0.01)
-_KINDS = {
+METER_KINDS = {
+    "lacoste": _LACOSTE,
+    "aliod": _LACOSTE,
     "cg3": MeterKind(0.005, 0.007, 0.02, 0.004, 0.1, 0.005),
     "cg5": MeterKind(0.003, 0.005, 0.01, 0.003, 0.05, 0.003),
     "cg6": MeterKind(0.002, 0.004, 0.005, 0.002, 0.05, 0.002),
@@ -32,4 +34,4 @@ _KINDS = {
 
 def meter_kind(kind: str) -> MeterKind:
     """A meter of unknown kind starts like a LaCoste-Romberg."""
-    return _KINDS.get(kind, _LACOSTE)
+    return METER_KINDS.get(kind, _LACOSTE)

@@ -121,8 +121,8 @@ def mean_errors(starts: Integers, corrected_mgal: Floats, stated_sd_mgal: Floats
         stated = np.add.reduceat(np.where(states, stated_sd_mgal**2, 0), starts) / np.add.reduceat(
             states.astype(float), starts
         )
-        # Taking out the mean lowers the correlation by about (1 + 3r)/n.
-        correlation = (np.add.reduceat(products, starts) / squares * count + 1) / (count - 3)
+        # Taking out the mean lowers the correlation by about 1/n.
+        correlation = np.add.reduceat(products, starts) / squares + 1 / count
     correlation = np.where((count > 4) & (squares > 1e-14), np.clip(correlation, 0, 1), 0)
     independent = np.maximum(count * (1 - correlation) / (1 + correlation), 1)
     typical = np.where(np.isnan(stated), _TYPICAL_SCATTER_MGAL**2, stated)

@@ -5,6 +5,7 @@ import numpy as np
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.loops.noise import RATE, Noise, Propagation
 from gravlogger.survey.loops.order import Order
+from gravlogger.survey.loops.sums import distinct
 from gravlogger.survey.loops.values import Values
 from gravlogger.survey.meter_kinds import meter_kind
 from gravlogger.survey.places import Places
@@ -23,7 +24,7 @@ def list_loops(
     rows = ties.observations
     bases = np.flatnonzero(places.base[rows.station])
     inside = order.step_of(np.flatnonzero(order.bracketed & ~places.base[rows.station]))
-    pairs = np.unique(np.r_[bases[:-1], inside.first] << 32 | np.r_[bases[1:], inside.last])
+    pairs = distinct(np.r_[bases[:-1], inside.first] << 32 | np.r_[bases[1:], inside.last])
     ends = np.array([pairs >> 32, pairs & 0xFFFFFFFF])
     run, station = rows.run[ends], rows.station[ends]
     comparable = (station[0] == station[1]) | np.isfinite(values.gravity_mgal[station]).all(axis=0)

@@ -11,7 +11,7 @@ import numpy as np
 from gravlogger.survey.arrays import Flags, Floats, Integers
 from gravlogger.survey.loops.noise import SETUP, UNSTATED, WANDER, Noise, Propagation
 from gravlogger.survey.loops.order import Order, shows_drift
-from gravlogger.survey.loops.sums import changes, ranges, totals
+from gravlogger.survey.loops.sums import changes, distinct, ranges, totals
 from gravlogger.survey.loops.values import Values
 from gravlogger.survey.meter_errors import Evidence, MeterErrors, learn_errors
 from gravlogger.survey.solution import Observations, Ties
@@ -152,7 +152,7 @@ def _jumps(rows: Observations, offset_mgal: Floats, triples: Integers, blunder: 
     span_s = np.maximum(np.diff(rows.time_s[triples], axis=0), 1e-3)
     rate = np.diff(offset_mgal[triples], axis=0) / span_s
     meter = rows.meter[triples[1]]
-    for each in np.unique(meter[blunder]):
+    for each in distinct(meter[blunder]):
         rate[:, meter == each] -= np.median(rate[:, meter == each])
     columns = np.flatnonzero(blunder)
     side = np.abs(rate * span_s)[:, columns].argmax(axis=0)

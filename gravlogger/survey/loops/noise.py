@@ -167,7 +167,8 @@ class Propagation:
         hours = by_run(self._hours)
         variance[:, RATE] = totals(row, hours**2 * noise.run_rate[meter], count)
         variance[:, RATE] += by_meter(hours) ** 2 @ noise.meter_rate
-        variance[:, TIDE] = totals(row, sum(by_run(each) ** 2 for each in self._tide), count)
+        cosine, sine = map(by_run, self._tide)
+        variance[:, TIDE] = totals(row, cosine**2 + sine**2, count)
         return variance, by_meter(by_run(self._rows.reading_mgal)) * self._scale_sd
 
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gravlogger.survey.arrays import Flags, Floats, Integers
-from gravlogger.survey.loops.sums import changes, ranges
+from gravlogger.survey.loops.sums import changes, distinct, ranges
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import Observations
 
@@ -82,13 +82,13 @@ class Order:
             waiting.append(self._anchor(stations))
             step = self._bracket(waiting[-1], only_bases=True)
             if step is None:
-                rows = waiting[0] if len(waiting) == 1 else np.unique(np.concatenate(waiting))
+                rows = waiting[0] if len(waiting) == 1 else distinct(np.concatenate(waiting))
                 waiting = []
                 step = self._bracket(rows, only_bases=False) or self._extrapolate()
             if step is None:
                 return
             yield step
-            stations = np.unique(self._station[step.rows])
+            stations = distinct(self._station[step.rows])
 
     def _anchor(self, stations: Integers) -> Integers:
         """Take these stations as valued, and return the rows that this puts between anchors."""
@@ -185,7 +185,7 @@ class Order:
         best[run[first[telling]]] = telling
         meter_of_run = np.full(len(best), -1)
         meter_of_run[run[self._start]] = meter[self._start]
-        for each in np.unique(meter[first[telling]]):
+        for each in distinct(meter[first[telling]]):
             runs = np.flatnonzero(meter_of_run == each)
             latest = np.maximum.accumulate(np.where(best[runs] >= 0, runs, -1))
             best[runs] = np.where(latest >= 0, best[latest], -1)

@@ -25,6 +25,12 @@ def changes(keys: Integers) -> Flags:
     return first
 
 
+def distinct(keys: Integers) -> Integers:
+    """Sorted, each once. Several times faster than ``np.unique``, which hashes."""
+    keys = np.sort(keys)
+    return keys[changes(keys)]
+
+
 def totals(group: Integers, values: Floats | Flags, count: int = 0) -> Floats:
     """The sum of the values in each of at least ``count`` groups."""
     return np.asarray(np.bincount(group, values, count), dtype=float)

@@ -5,7 +5,7 @@ import numpy as np
 from gravlogger.survey.arrays import Floats, Integers
 from gravlogger.survey.loops.noise import Noise, Propagation
 from gravlogger.survey.loops.order import Order, Step
-from gravlogger.survey.loops.sums import Sums, ranges, totals
+from gravlogger.survey.loops.sums import Sums, distinct, ranges, totals
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, Ties
 
@@ -73,7 +73,8 @@ class Values:
 
     def _take(self, step: Step) -> None:
         station = self._rows.station[step.rows]
-        stations, member = np.unique(station, return_inverse=True)
+        stations = distinct(station)
+        member = stations.searchsorted(station)
         own, inherited = self._rough_variances(step)
         # What all of a station's occupations inherit has no bearing on their weights.
         common = np.full(len(stations), np.inf)
