@@ -7,6 +7,7 @@ import numpy as np
 from gravlogger.survey.meter_kinds import meter_kind
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import Meter, Observations, Ties
+from gravlogger.survey.terms import GRAVITY_TERMS
 
 BASE_MGAL = 980_000.0
 START_S = 1_700_000_000.0
@@ -107,5 +108,4 @@ def with_field_errors(network, chance, spread=0.0):
 
 
 def gravity_sd_mgal(stations):
-    terms = ("reading", "setup", "drift", "tide", "scale", "base")
-    return np.sqrt(sum(getattr(stations, f"{term}_sd_mgal") ** 2 for term in terms))
+    return np.sqrt(sum(getattr(stations, f"{term}_sd_mgal") ** 2 for term in GRAVITY_TERMS))

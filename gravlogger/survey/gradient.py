@@ -38,10 +38,10 @@ class Gradient:
     highest_m: float
 
 
-def vertical_gradients(
-    ties: Ties, places: Places, settings: AdjustmentSettings, height_m: Floats
-) -> list[Gradient]:
-    """``height_m`` is the instrument height of each observation."""
+def vertical_gradients(ties: Ties, places: Places, settings: AdjustmentSettings) -> list[Gradient]:
+    """``ties`` holds single readings, since the height can change within an occupation."""
+    settings = settings.model_copy(update={"observations": "readings"})
+    height_m = ties.observations.instrument_height_m
     station, ladders = ties.observations.station.copy(), []
     origin = list(range(len(places)))
     for row in _stations_with_levels(station, height_m, len(places)):

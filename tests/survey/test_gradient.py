@@ -12,8 +12,8 @@ def gradients(route, height_m, gradient=0.25, change=0.0, seed=0, **given):
         np.array(height_m),
     )
     network = network.plus(-gradient * height_m - change * height_m**2 / 2)
-    network = network.with_rows(correction_mgal=0.3086 * height_m)
-    return vertical_gradients(network.ties, network.places, AdjustmentSettings(), height_m)
+    network = network.with_rows(correction_mgal=0.3086 * height_m, instrument_height_m=height_m)
+    return vertical_gradients(network.ties, network.places, AdjustmentSettings())
 
 
 @pytest.mark.parametrize("bases", [{0: 0.0}, {}], ids=["at a base", "with no base"])

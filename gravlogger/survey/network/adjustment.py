@@ -16,12 +16,12 @@ from gravlogger.survey.network.values import (
     meter_values,
     observation_values,
     station_values,
-    words,
 )
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings.adjustment import AdjustmentSettings
 from gravlogger.survey.solution import MeterValues, ObservationValues, Solution, Ties
 from gravlogger.survey.table import format_time
+from gravlogger.survey.terms import word_lists
 
 # Each takes a column as long as the survey, so the statistics list only the latest.
 _MOST_TARES_LISTED = 50
@@ -63,7 +63,7 @@ def adjust(
     observations = observation_values(fit).with_columns(
         residual_sd_mgal=fit.residual_sd_mgal[rows],
         redundancy=fit.system.redundancy[rows],
-        flags=words(marks),
+        flags=word_lists(marks),
     )
     applying = settings.tares == "apply"
     return Solution(

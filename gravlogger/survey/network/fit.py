@@ -9,8 +9,9 @@ from gravlogger.survey.arrays import Floats
 from gravlogger.survey.network.learning import Lesson, learn
 from gravlogger.survey.network.least_squares import Estimate
 from gravlogger.survey.network.model import Model
-from gravlogger.survey.network.noise import TERMS, Noise
+from gravlogger.survey.network.noise import Noise
 from gravlogger.survey.network.sums import ratio, row_squares
+from gravlogger.survey.terms import GRAVITY_TERMS
 
 # Columns that a large network spends on each term. The first two only share out an exact sum.
 _PROBES = {"reading": 6, "setup": 6, "drift": 64, "tide": 0, "scale": 0, "base": 32}
@@ -56,6 +57,9 @@ class Fit:
 
     def _reweight(self) -> None:
         model = self.model
+        change = (self.noise.weights / self.system.weights)[: model.count]
+        if np.ptp(change) < 1e-12 * change[0] and not (model.bases_pull or model.estimated.any()):
+            return  # One factor on all weights moves nothing.
         # A factor on noisy readings would shrink to hide their noise, so it goes on adjusted ones.
         excess = self.scale_excess[model.observations.meter]
         noise_mgal = self.estimate.residuals[: model.count] / (1 + excess)
@@ -91,12 +95,10 @@ class Fit:
         widths = _PROBES
         if self.model.shares_setups:
             widths = widths | {"reading": _PROBES["drift"], "setup": _PROBES["drift"]}
-        return {term: self.system.estimate(self.noise.probes(term, widths[term])) for term in TERMS}
-
-    @property
-    def _weight_variance(self) -> float:
-        """The variance of a row of weight 1."""
-        return float(self.system.weights[0] / self.noise.weights[0])
+        return {
+            term: self.system.estimate(self.noise.probes(term, widths[term]))
+            for term in GRAVITY_TERMS
+        }
 
     @property
     def base_factor(self) -> float:
@@ -116,27 +118,31 @@ class Fit:
     def station_variances(self) -> dict[str, Floats]:
         terms = {term: row_squares(probed.gravity) for term, probed in self._probed.items()}
         if not self.model.shares_setups:
-            exact = self.system.station_variance * self._weight_variance
-            terms["base"] = np.minimum(terms["base"], exact)
+            # The weights are inverse variances but for a factor, and a lone base may have its own.
+            factor = self.system.weights / self.noise.weights
+            exact = self.system.station_variance * factor[0]
+            own = np.maximum(exact - terms["base"] * factor[0] / factor[-1], 0)
+            terms["base"] = (exact - own) * factor[-1] / factor[0]
             probed = terms["reading"] + terms["setup"]
             share = ratio(terms["setup"], probed)
-            terms["setup"] = (exact - terms["base"]) * share
-            terms["reading"] = (exact - terms["base"]) * (1 - share)
+            terms["setup"] = own * share
+            terms["reading"] = own * (1 - share)
         terms["base"] = terms["base"] * self.base_factor
         return terms
 
-    def unshared_base_variance(self) -> Floats:
-        """What the bases' errors do to each station, less what they do to all."""
-        model, effect = self.model, self._probed["base"].gravity
-        common = effect[model.tied & (model.visits > 0)].mean(axis=0) if effect.size else 0
-        return row_squares(effect - common) * self.base_factor
+    def unshared_variance(self) -> Floats:
+        """What bases and scale factors do to each station, less what they do to the mean of all."""
+        base, scale = (self._probed[term].gravity for term in ("base", "scale"))
+        effect = np.hstack([base * np.sqrt(self.base_factor), scale])
+        read = self.model.tied & (self.model.visits > 0)
+        return row_squares(effect - read @ effect / max(read.sum(), 1))
 
     @cached_property
     def residual_sd_mgal(self) -> Floats:
         redundancy = self.system.redundancy
         variance, others = redundancy / self.noise.weights, ["drift", "tide", "scale"]
         if self.model.shares_setups:
-            variance, others = np.zeros(len(variance)), list(TERMS)
+            variance, others = np.zeros(len(variance)), list(GRAVITY_TERMS)
         for term in others:
             variance = variance + row_squares(self._probed[term].residuals)
         return np.where(redundancy > 0, np.sqrt(variance), 0)

@@ -95,6 +95,7 @@ class Model:
         anchors = self.known & (self.visits > 0)
         self.fixed = anchors & (self.known_sd_mgal < _FIXED_BELOW_MGAL)
         self.weighted = np.flatnonzero(anchors & ~self.fixed)
+        self.bases_pull = len(self.weighted) > 0 and anchors.sum() > 1
         self.unread_variance = np.where(self.known & ~anchors, self.known_sd_mgal**2, 0)
         self.is_tie = (self.known | (self.visits > 1))[station]
 

@@ -17,7 +17,6 @@ from gravlogger.survey.network.model import Model
 from gravlogger.survey.network.sums import row_squares
 from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL
 
-TERMS = ("reading", "setup", "drift", "tide", "scale", "base")
 _EXACT_UP_TO_ROWS = 400
 # Periods of M2, S2, K1 and O1, and a typical share of each in what a tide model leaves out.
 _TIDE_PERIODS_H = np.array([12.4206, 12.0, 23.9345, 25.8193])

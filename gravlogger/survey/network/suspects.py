@@ -16,6 +16,7 @@ from gravlogger.survey.network.learning import STARTING_FREEDOM
 from gravlogger.survey.network.sums import ratio, row_squares, sum_by
 
 _PROBES = 16
+_ESTIMATE_MARGIN = 0.6
 _MOST_STEPS = 96
 _MOST_BLUNDERS = 32
 _MOST_PICKED = 24
@@ -93,7 +94,7 @@ def _variance_left(fit: Fit, gain: Floats) -> Floats:
 def _shortlist(fit: Fit, gain: Floats, needed: Floats) -> Integers:
     """The best steps of the runs that have a promising one."""
     run, system, gain = fit.model.observations.run, fit.first_system, gain / needed
-    rows = np.flatnonzero(gain > 1)
+    rows = np.flatnonzero(gain > _ESTIMATE_MARGIN)
     rows = rows[np.argsort(-gain[rows])[:_MOST_STEPS]]
     # In a large network the gains so far are estimates, and most that pass do so by chance.
     trial = system.estimate(fit.model.padded(_step_columns(fit, rows))).residuals

@@ -23,6 +23,7 @@ from gravlogger.survey.table import format_time
 
 _FALSE_ALARMS_A_SURVEY = 0.01
 _MOST_ROUNDS = 5
+_FEW_REPEATS = 100
 # Real meters make small jumps far more often than a normal distribution does.
 _SMALLEST_MGAL = 0.025
 # A run's first occupation is often off while the meter settles, which looks just like a step.
@@ -91,10 +92,12 @@ def tares_in(unmarked: Fit) -> list[Tare]:
         return []
     ties = np.flatnonzero(unmarked.first_system.redundancy[: unmarked.model.count])
     limit = -NormalDist().inv_cdf(_FALSE_ALARMS_A_SURVEY / 2 / max(len(ties) - 2, 1))
+    # With few repeats the meter's errors are known poorly so far, so weaker suspects get a trial.
+    least_gain = limit**2 * (1 - 0.4 * _FEW_REPEATS / (_FEW_REPEATS + unmarked.freedom))
     fit = unmarked
     found: list[Tare] = []
     for _ in range(_MOST_ROUNDS):
-        suspects = find_suspects(fit, limit**2 * 0.6)
+        suspects = find_suspects(fit, least_gain)
         if not len(suspects.steps):
             break
         shrink = fit.shrink.copy()

@@ -2,27 +2,17 @@
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, Texts, texts
+from gravlogger.survey.arrays import Flags, Floats, texts
 from gravlogger.survey.network.fit import Fit
 from gravlogger.survey.network.model import known_sd_mgal
-from gravlogger.survey.network.noise import TERMS
 from gravlogger.survey.network.sums import ratio, sum_by
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings.meters import UNCALIBRATED_SCALE_SD
 from gravlogger.survey.solution import MeterValues, ObservationValues, StationValues
+from gravlogger.survey.terms import GRAVITY_TERMS, word_lists
 
 _NEGLIGIBLE_MGAL2 = 1e-12
 _STATES = texts(["untied", "adjusted", "base"])
-
-
-def words(marks: dict[str, Flags]) -> Texts:
-    """For each row, the names whose flag is set there, separated by blanks."""
-    names = list(marks)
-    phrases = texts(
-        " ".join(name for bit, name in enumerate(names) if code >> bit & 1)
-        for code in range(2 ** len(names))
-    )
-    return np.asarray(phrases[2 ** np.arange(len(names)) @ np.array(list(marks.values()))])
 
 
 def known_values(places: Places) -> StationValues:
@@ -33,24 +23,25 @@ def known_values(places: Places) -> StationValues:
         gravity_mgal=np.where(known, places.gravity_mgal, np.nan),
         state=_STATES[2 * known],
         base_sd_mgal=np.where(known, known_sd_mgal(places), 0),
-        assumed=words({"base": known & np.isnan(places.gravity_sd_mgal)}),
+        assumed=word_lists({"base": known & np.isnan(places.gravity_sd_mgal)}),
     )
 
 
 def station_values(fit: Fit) -> StationValues:
     model, places = fit.model, fit.model.places
     terms = {term: variance * model.tied for term, variance in fit.station_variances().items()}
-    unshared = np.minimum(fit.unshared_base_variance(), terms["base"])
-    relative = sum(terms.values()) - terms["base"] + unshared
+    relative = sum(terms.values()) - terms["base"] - terms["scale"] + fit.unshared_variance()
     terms["base"] = terms["base"] + model.unread_variance
     assumed = _assumed_terms(fit)
     return StationValues.of(
         len(places),
         gravity_mgal=fit.gravity_mgal,
         state=_STATES[model.tied * (1 + places.base)],
-        relative_sd_mgal=np.sqrt(relative),
-        assumed=words({term: assumed[term] & (terms[term] > _NEGLIGIBLE_MGAL2) for term in TERMS}),
-        **{f"{term}_sd_mgal": np.sqrt(terms[term]) for term in TERMS},
+        relative_sd_mgal=np.sqrt(np.maximum(relative, 0) * model.tied),
+        assumed=word_lists(
+            {term: assumed[term] & (terms[term] > _NEGLIGIBLE_MGAL2) for term in GRAVITY_TERMS}
+        ),
+        **{f"{term}_sd_mgal": np.sqrt(terms[term]) for term in GRAVITY_TERMS},
     )
 
 
