@@ -5,9 +5,15 @@ So only the words with bytes beyond ASCII are weighed, against the letters that 
 """
 
 import re
+import unicodedata
 
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+_RARE_HANGUL = re.compile(
+    "[\\u1101\\u1104\\u1108\\u110a\\u110d\\u1164\\u116b\\u1170\\u11a9\\u11aa\\u11ac-\\u11ae"
+    "\\u11b0-\\u11b6\\u11b9-\\u11bb\\u11bd-\\u11c2]"
+)
+_SIGN_IN_ANY_PAGE = rb"(?i)\xb5(?=gal)|(?<=[\d(\[])[\xb0\xa0](?![\x80-\xff])"
 _SIGNS = "°µ²³±´’‘“”–—…×·\xa0"
 _LATIN_ALPHABETS = (
     ("cp1252", "àâæçéèêëîïôœùûüÿäöß"),
@@ -33,19 +39,19 @@ _COMMON_CHARACTERS = (
 def guess_code_page(data: bytes) -> str:
     first = _HIGH_BYTE.search(data)
     start = max(0, first.start() - 50) if first else 0
-    sample = data[start : start + 200_000]
+    sample = re.sub(_SIGN_IN_ANY_PAGE, b" ", data[start : start + 200_000])
     words = [word for word in dict.fromkeys(_WORD.findall(sample)) if not word.isascii()][:300]
     high = len(_HIGH_BYTE.findall(b"".join(words)))
-    if high <= len(words) or high <= 0.6 * sum(map(len, words)):
+    among_ascii = all(re.search(rb"[\x80-\xff][a-z]|[a-z][\x80-\xff]", word) for word in words)
+    if high <= len(words) or high <= (0.8 if among_ascii else 0.6) * sum(map(len, words)):
         page, letters = max(_LATIN_ALPHABETS, key=lambda each: _fitting(words, *each))
         if _fitting(words, page, letters) >= 0.6 * high:
             return page
     if sum(len(word) for word in words if _is_cyrillic(word)) >= 0.8 * sum(map(len, words)):
         return "cp1251"
+    runs = b"\n".join(re.findall(rb"[\x80-\xff][^\s,;]*", sample))
     for page, character in _COMMON_CHARACTERS:
-        if re.sub(
-            character, b"", b"\n".join(re.findall(rb"[\x80-\xff][^\s,;]*", sample))
-        ).isascii():
+        if re.sub(character, b"", runs).isascii() and (page != "cp949" or _is_korean(runs)):
             return page
     return _detect(b" ".join(words))
 
@@ -58,6 +64,12 @@ def _fitting(words: list[bytes], page: str, letters: str) -> int:
 def _is_cyrillic(word: bytes) -> bool:
     text = word.decode("cp1251", "replace")
     return bool(re.fullmatch("[А-ЯЁІЇЄ]*[а-яёіїє]*|мГал|мкГал|[№°]", text))
+
+
+def _is_korean(text: bytes) -> bool:
+    """Chinese in the same byte range spells syllables with letters that Korean seldom uses."""
+    letters = unicodedata.normalize("NFD", text.decode("cp949", "replace"))
+    return len(_RARE_HANGUL.findall(letters)) <= len(text) / 20
 
 
 def _detect(sample: bytes) -> str:

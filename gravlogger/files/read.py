@@ -10,6 +10,7 @@ from gravlogger.files.decoding import Progress, Text, decode
 from gravlogger.files.dumps import DriverOptions, kind_of_dump, read_dump
 from gravlogger.files.joining import join_contents
 from gravlogger.files.other_formats import refuse_binary, what_else
+from gravlogger.files.repeated_stations import one_row_each
 from gravlogger.files.settings_file import settings_in
 from gravlogger.files.sheets.calibration_tables import read_calibration_tables
 from gravlogger.files.sheets.delimited import possible_sheets
@@ -45,6 +46,10 @@ def read_file(
     else:
         text = decode(name, data, settings.encoding, progress)
         contents = _read_text(text, settings, driver_options)
+        lines = contents.stations.line
+        contents.stations = one_row_each(
+            name, contents.stations, settings.repeated_stations, lambda row: f"line {lines[row]}"
+        )
         if text.guessed:
             _tell_code_page(text, contents)
     found = len(contents.readings) + len(contents.stations) + len(contents.tables)
@@ -98,11 +103,17 @@ def _read_text(text: Text, settings: Settings, driver_options: DriverOptions | N
         raise InputError(f"{text.name}: {what}")
     sheets = possible_sheets(text)
     sheet, header = find_header(sheets, settings.columns)
-    if header.kind:
-        return read_tables(sheet, header, settings)
-    if tables := read_calibration_tables(sheets):
+    if not (contents := _read_sheet(sheets, sheet, header, settings)):
+        raise InputError(_why_unread(sheet, header))
+    return contents
+
+
+def _read_sheet(
+    ways_to_split: list[Sheet], sheet: Sheet, header: Header, settings: Settings
+) -> Contents | None:
+    if not (header.kind and header.line) and (tables := read_calibration_tables(ways_to_split)):
         return tables
-    raise InputError(_why_unread(sheet, header))
+    return read_tables(sheet, header, settings) if header.kind else None
 
 
 def _read_workbook(
@@ -113,15 +124,14 @@ def _read_workbook(
     driver_options: DriverOptions | None,
 ) -> Contents:
     left = Contents("")
-    parts, unread = [], []
+    parts, unread, rows = [], [], []
     for sheet in workbook_sheets(name, data, left.remarks, progress):
         _, header = find_header([sheet], settings.columns)
         if kind := kind_of_dump(as_text(sheet, whole=False).head):
             parts.append(read_dump(kind, as_text(sheet, whole=True), settings, driver_options))
-        elif header.kind:
-            parts.append(read_tables(sheet, header, settings))
-        elif tables := read_calibration_tables([sheet]):
-            parts.append(tables)
+        elif part := _read_sheet([sheet], sheet, header, settings):
+            parts.append(part)
+            rows += [f"sheet '{sheet.title}', row {line}" for line in part.stations.line.tolist()]
         else:
             unread.append((sheet, header))
     if not parts:
@@ -131,7 +141,11 @@ def _read_workbook(
         left.remarks.append(sheet.about("holds no table that is known, and was not read"))
         if header.is_likely and header.line < sheet.head[-1][0]:
             left.advice.append(Advice("column", _why_unread(sheet, header)))
-    return join_contents([*parts, left])
+    whole = join_contents([*parts, left])
+    whole.stations = one_row_each(
+        name, whole.stations, settings.repeated_stations, rows.__getitem__
+    )
+    return whole
 
 
 def _why_unread(sheet: Sheet, header: Header) -> str:

@@ -35,7 +35,8 @@ _FILLER = re.compile(
     r"st|nd|rd|th|er|of|de|at|t|г|[年月日]|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
 )
 _CLOCK = re.compile(
-    r"(?<![\d:])(\d\d?) ?[:h] ?(\d\d?)(?: ?[:m] ?(\d\d?(?:[.,]\d+)?)s?|([.,]\d+))?(?!\d)"
+    r"(?:(?<![\d:])|(?<=[a-z]\d{4}:))(\d\d?) ?[:h] ?(\d\d?)"
+    r"(?: ?[:m] ?(\d\d?(?:[.,]\d+)?)s?|([.,]\d+))?(?!\d)"
     r"(?: ?([ap])\.? ?m\b\.?| ?(?:h|hrs|m|min|uhr)\b)?",
     re.IGNORECASE | re.ASCII,
 )
@@ -59,7 +60,7 @@ def split_time(text: str) -> tuple[str, float, str]:
         hours = hours % 12 + 12 * (half in "pP")
     minutes = float(minute + (fraction or "").replace(",", "."))
     seconds = clock_s(hours, minutes, float((second or "0").replace(",", ".")))
-    before, after = text[: found.start()].strip(" ,"), text[found.end() :].strip(" ,")
+    before, after = text[: found.start()].strip(" ,:"), text[found.end() :].strip(" ,")
     if before[-2:-1].isdigit():
         before = before.rstrip("Tt_")
     if late := re.fullmatch(r"(?:([A-Z]{1,4}) )?(\d{4}|\d+[-/. ]+\w+[-/. ]+\d+)", after):
@@ -154,6 +155,11 @@ def settle_order(meanings: dict[str, dict[str, int]], wanted: str | None) -> tup
     if "ymd" in likely:
         raise DateOrderError(doubtful, "could be year-first, day-first or month-first", likely)
     raise DateOrderError(_first_doubtful(dates, likely), "could be day-first or month-first")
+
+
+def meaning_in(order: str, meanings: dict[str, int]) -> float:
+    """A date that is impossible in the order keeps the only other meaning with the year last."""
+    return meanings.get(order, meanings.get("dmy", meanings.get("mdy", nan)))
 
 
 class DateOrderError(ValueError):

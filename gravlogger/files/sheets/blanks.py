@@ -1,15 +1,17 @@
 """Columns that are set apart by blanks, where a blank may also stand inside a cell."""
 
 import re
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Callable, Sequence
+from itertools import pairwise, takewhile
 
+from gravlogger.files import limits
 from gravlogger.files.sheets.headings import Heading, read_heading
 
 Word = tuple[str, int, int]
 """The text, its start and its end."""
 
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+_DATE_OR_CLOCK = re.compile(r"\d+[-/.]\w+[-/.]\d|.*\d:\d\d")
 _TIME_REST = re.compile(r"\d\d?:\d\d.*|[AaPp][Mm]|Z|UTC|GMT|[-+]\d\d:\d\d")
 
 
@@ -17,49 +19,55 @@ def _words(line: str) -> list[Word]:
     return [(each[2] or each[1], *each.span()) for each in _WORD.finditer(line.expandtabs())]
 
 
-def split_heading(line: str) -> list[Word]:
-    """``Station ID  Elev (m)`` has two headings."""
+def split_heading(line: str, below: Sequence[str]) -> list[Word]:
+    """``Station ID  Elev (m)`` has two headings. The rows ``below`` show how many are needed."""
     words = [word for word in _words(line) if word[0].strip("#/%!")]
-    wide_gaps = sum(b[1] - a[2] > 1 for a, b in pairwise(words))
-    headings: list[Word] = []
+    if len(words) > limits.COLUMNS:
+        return words
+    words = _joined(words, lambda a, b: b[0] in "([" or a.count("(") > a.count(")"))
+    aligned = 2 * sum(b[1] - a[2] > 1 for a, b in pairwise(words)) >= len(words)
+    most = max((len(row.split()) for row in below), default=0)
+    if aligned or len(words) > most:
+        words = _joined(words, lambda a, b: _are_one_heading(a, b, aligned))
+    if aligned and len(words) > most:
+        words = _joined(words, lambda a, b: not (read_heading(a) or read_heading(b)))
+    return words
+
+
+def _joined(words: list[Word], go_together: Callable[[str, str], bool]) -> list[Word]:
+    joined: list[Word] = []
     for text, start, end in words:
-        if headings and start - headings[-1][2] == 1:
-            last = headings[-1][0]
-            if (
-                text[0] in "(["
-                or last.count("(") > last.count(")")
-                or _go_together(last, text, aligned=2 * wide_gaps >= len(words))
-            ):
-                headings[-1] = (f"{last} {text}", headings[-1][1], end)
-                continue
-        headings.append((text, start, end))
-    return headings
+        if joined and start - joined[-1][2] == 1 and go_together(joined[-1][0], text):
+            last, start, _ = joined.pop()
+            text = f"{last} {text}"
+        joined.append((text, start, end))
+    return joined
 
 
-def _go_together(first: str, second: str, aligned: bool) -> bool:
+def _are_one_heading(first: str, second: str, aligned: bool) -> bool:
     both, left, right = read_heading(f"{first} {second}"), read_heading(first), read_heading(second)
-    if both and not both.unit and left and right and right.name in (both.name, "time"):
-        return aligned or (right.name == both.name and left.name == both.name)
-    if both:
-        return not right or ((aligned or "_" not in first + second) and not both.unit and aligned)
-    return aligned and not (left and right)
+    if not both or both.is_doubtful:
+        return False
+    return not (left and right) or left.name == right.name or (aligned and "_" not in both.text)
 
 
 class BlankColumns:
     """Splits the rows below one header."""
 
-    def __init__(self, header_line: str, headings: Sequence[Heading], sample: list[str]) -> None:
-        self._spans = [(start, end) for _, start, end in split_heading(header_line)]
-        self._width = len(self._spans)
+    def __init__(
+        self, spans: list[tuple[int, int]], headings: Sequence[Heading], sample: list[str]
+    ) -> None:
+        self._spans, self._width = spans, len(spans)
         self._names = {heading.index: heading.name for heading in headings}
-        self._aligned = False
-        full = [cells for line in sample if len(cells := self._cells(line)) == self._width]
-        lines = [line for line in sample if line.strip() and any(map(str.isdigit, line))]
-        self._aligned = "  " in "".join(line.strip().expandtabs() for line in lines) and all(
-            self._by_position(line) in (full if len(self._cells(line)) == self._width else [])
-            or (len(self._cells(line)) != self._width and self._by_position(line))
-            for line in lines
-        )
+        rows = [line for line in sample if any(map(str.isdigit, line))]
+        padded = any("  " in line.strip().expandtabs() for line in rows)
+        self._aligned = padded and all(map(self._lies_under_headings, rows))
+
+    def _lies_under_headings(self, line: str) -> bool:
+        """A row with one word for each column must have each under its heading."""
+        placed, counted = self._by_position(line), self._cells(line)
+        has_room = len(line.split()) > len(counted) or len(counted) < self._width
+        return bool(placed) and (placed == counted or has_room)
 
     def split(self, line: str) -> list[str]:
         cells = line.split()
@@ -102,15 +110,14 @@ class BlankColumns:
             words = words[count:]
         return cells + words
 
-    def _rest_of_name(self, words: list[str], following: str, spare: int) -> int:
+    @staticmethod
+    def _rest_of_name(words: list[str], following: str, spare: int) -> int:
+        """How many of the words that follow a station's first also belong to its name."""
         if following in ("time", "date"):
-            starts = (i for i, word in enumerate(words) if re.match(r"\d+[-/.:]\w+[-/.:]?\d", word))
-            return next(starts, 0)
+            return next((i for i, word in enumerate(words) if _DATE_OR_CLOCK.match(word)), 0)
         if following in ("meter", "run", "state"):
             return 0
-        return next((i for i, word in enumerate(words[:spare]) if not word[:1].isalpha()), 0) or (
-            spare if spare > 0 and all(word[:1].isalpha() for word in words[:spare]) else 0
-        )
+        return len(list(takewhile(lambda word: word[:1].isalpha(), words[: max(spare, 0)])))
 
     def _by_position(self, line: str) -> list[str]:
         """Each word goes to the heading above it. Nothing, if a word lies under two."""

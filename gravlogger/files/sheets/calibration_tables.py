@@ -171,7 +171,7 @@ class _Parser:
                 (line, rest[0], rest[1], rest[2])
             )
         else:
-            mistyped = isnan(third) and "".join(cells[2:3]).strip()[:1].isdigit()
+            mistyped = isnan(third) and bool(re.search(r"\d[.,]\w", "".join(cells[2:3])))
             self._add((line, counter, value, third), mistyped)
 
     def _add(self, entry: _Entry, faulty: bool = False) -> _Draft:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from math import inf, isnan, nan
 
@@ -259,20 +260,40 @@ class Frame:
         if "," not in column and (own or STORED_NUMBER in column or "," not in self._marks_of_file):
             return "."
         marks = own or self._marks_of_file or ({","} if self.sheet.separator == ";" else set())
-        if len(marks) == 1:
-            return marks.copy().pop()
-        for row, cell in enumerate(column.split("\n")):
-            if (found := EITHER_WAY.match(cell)) and (found[1] == "," or "," in own):
-                raise self.error(
-                    row,
-                    f"the '{found[1]}' in the {self.called(name)} '{cell.strip()}' could mark "
-                    "decimals or thousands: set decimal_mark to point or comma",
-                )
-        return "."
+        mark = next(iter(marks)) if len(marks) == 1 else None
+        if (row := _first_unclear(column, mark, "," in own)) is not None:
+            raise self.error(
+                row,
+                f"the {self.called(name)} '{self.cell(name, row)}' could have a mark for decimals "
+                "or for thousands: set decimal_mark to point or comma",
+            )
+        return mark or "."
 
 
 OnFault = Callable[[str, dict[int, str]], None]
 """Deals with the cells of a column that cannot be read, given with the cause by row."""
+
+
+def _first_unclear(column: str, mark: Mark | None, points_too: bool) -> int | None:
+    """The row of a number that the column's mark does not settle, if it has one.
+
+    The other mark is for thousands, unless the number then towers over its neighbours and fits
+    among them otherwise: then it may be a slip of the hand.
+    """
+    if mark and {".": ",", ",": "."}[mark] not in column:
+        return None
+    cells = column.split("\n")
+    either = {row: found[1] for row, cell in enumerate(cells) if (found := EITHER_WAY.match(cell))}
+    if mark is None:
+        return next((row for row, each in either.items() if each == "," or points_too), None)
+    sizes = {}
+    for row, cell in enumerate(cells if either else ()):
+        with suppress(ValueError):
+            sizes[row] = abs(number_and_unit(cell, mark)[0])
+    grouped = [row for row, each in either.items() if each != mark and row in sizes]
+    others = [size for row, size in sizes.items() if either.get(row, mark) == mark]
+    low, high = min(others, default=inf), max(others, default=inf)
+    return next((row for row in grouped if max(3 * high, 500 * low) < sizes[row]), None)
 
 
 def _clean(cell: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import dropwhile
 
 from gravlogger.errors import InputError
@@ -10,7 +10,7 @@ from gravlogger.files import limits
 from gravlogger.files.sheets.blanks import BlankColumns
 from gravlogger.files.sheets.delimited import BLANKS
 from gravlogger.files.sheets.frame import Frame
-from gravlogger.files.sheets.header import Header, header_at
+from gravlogger.files.sheets.header import READING_COLUMNS, Header, header_at
 from gravlogger.files.sheets.sheet import Row, Sheet
 from gravlogger.files.sheets.vocabulary import NUMBER_COLUMNS
 from gravlogger.survey.contents import Contents
@@ -24,17 +24,17 @@ _NOT_A_ROW = ("#", "//", "%")
 
 def gather(sheet: Sheet, header: Header, settings: Settings, contents: Contents) -> Iterator[Frame]:
     """A frame for each table. Tables may follow one another, each under its own header."""
-    rows = dropwhile(lambda row: row[0] < header.line, sheet.rows())
-    found: tuple[Header, list[str]] | None = (header, next(rows)[1] if header.line else [""])
-    while found:
-        table = _Table(sheet, found[0], found[1][0], settings, contents)
-        found = table.take(rows)
+    rows = dropwhile(lambda row: row[0] <= header.line, sheet.rows())
+    following: Header | None = header
+    while following:
+        table = _Table(sheet, following, settings, contents)
+        following = table.take(rows)
         yield table.frame()
 
 
 class _Table:
     def __init__(
-        self, sheet: Sheet, header: Header, text: str, settings: Settings, contents: Contents
+        self, sheet: Sheet, header: Header, settings: Settings, contents: Contents
     ) -> None:
         self._sheet, self._header, self._settings, self._contents = (
             sheet,
@@ -43,10 +43,8 @@ class _Table:
             contents,
         )
         sample = [cells for line, cells in sheet.head if line > header.line and any(cells)]
-        self._blanks = None
-        if sheet.separator == BLANKS:
-            self._blanks = BlankColumns(text, header.headings, [cells[0] for cells in sample])
-            sample = [self._blanks.split(cells[0]) for cells in sample]
+        self._split = _splitter(sheet, header, sample)
+        sample = list(map(self._split, sample)) if self._split else sample
         lengths = Counter(map(len, sample)).most_common(1)
         self._usual = lengths[0][0] if lengths else 0
         self._indexes = sorted({heading.index for heading in header.headings})
@@ -54,27 +52,25 @@ class _Table:
         if sheet.separator not in (",", BLANKS) or not header.line:
             self._width = max(self._width, self._usual)
         self._check_width(header.line, self._width)
-        marked = sum(cells[0].startswith("#") for cells in sample if len(cells) == self._usual)
-        # Stations may be called #1 and #2.
-        self._comment_marks = _NOT_A_ROW[1:] if marked > 0.8 * len(sample) else _NOT_A_ROW
+        self._first_cells = {cells[0].strip() for cells in sample if cells}
         self._columns: dict[int, list[str]] = {index: [] for index in self._indexes}
         self._lines: list[int] = []
         self._batch: list[list[str]] = []
         self._last_length = 0
 
-    def take(self, rows: Iterator[Row]) -> tuple[Header, list[str]] | None:
-        """Take rows up to the next different header, which is returned with its raw row."""
+    def take(self, rows: Iterator[Row]) -> Header | None:
+        """Take rows up to the next different header, and return that."""
         numbers = [each.index for each in self._header.headings if each.name in NUMBER_COLUMNS]
-        probe, width, marks = (numbers or self._indexes)[0], self._width, self._comment_marks
+        probe, width, marks = (numbers or self._indexes)[0], self._width, _NOT_A_ROW
         for line, raw in rows:
-            cells = self._blanks.split(raw[0]) if self._blanks else raw
+            cells = self._split(raw) if self._split else raw
             length = len(cells)
             if length != width or not cells[probe][-1:].isdigit() or cells[0].startswith(marks):
                 if not any(map(str.strip, cells)):
                     continue
                 header = self._as_header(line, raw, cells)
-                if header and header.headings != self._own_headings(header):
-                    return header, raw
+                if header and header.cells != self._header.cells:
+                    return header
                 if header or not self._is_row(line, cells):
                     continue
                 cells = cells + [""] * (width - length)
@@ -88,15 +84,11 @@ class _Table:
     def frame(self) -> Frame:
         self._close_batch()
         columns = {index: "\n".join(self._columns.pop(index)) for index in self._indexes}
-        frame = Frame(
-            self._sheet, self._header, columns, self._lines, self._settings, self._contents
-        )
+        lines = _unfold(self._header, columns, self._lines)
+        frame = Frame(self._sheet, self._header, columns, lines, self._settings, self._contents)
         if self._lines and self._sheet.unended_line == self._lines[-1]:
             frame.check_last_row(self._last_length, self._usual)
         return frame
-
-    def _own_headings(self, other: Header) -> object:
-        return other.headings if other.cells == self._header.cells else None
 
     def _as_header(self, line: int, raw: list[str], cells: list[str]) -> Header | None:
         if sum(bool(_DIGIT.match(cell.lstrip(" \f-+"))) for cell in cells) > len(cells) / 4:
@@ -104,17 +96,18 @@ class _Table:
         header = header_at(self._sheet, line, raw, self._settings.columns)
         header.stated = self._header.stated
         filled = sum(bool(cell.strip()) for cell in header.cells)
-        is_prose = self._blanks is not None and 2 * len(header.headings) <= filled
-        named = any(each.text and not each.text[:1].isdigit() for each in header.headings)
-        return header if header.kind and self._header.line and named and not is_prose else None
+        is_prose = self._sheet.separator == BLANKS and 2 * len(header.headings) <= filled
+        return header if header.kind and self._header.line and not is_prose else None
 
     def _is_row(self, line: int, cells: list[str]) -> bool:
         self._check_width(line, len(cells))
-        if not self._lines and self._header.take_units(cells):
+        if self._header.is_unit_row(cells):
+            if not self._lines:
+                self._header.take_units(cells)
             return False
         if not any(map(str.isalnum, "".join(cells))):
             return False  # A rule below the header.
-        if cells[0].lstrip().startswith(self._comment_marks):
+        if cells[0].lstrip().startswith(_NOT_A_ROW) and not self._is_name(cells):
             return self._skip(line, "a comment")
         if self._is_shifted(cells):
             return self._skip(
@@ -123,6 +116,16 @@ class _Table:
                 f"'{self._sheet.separator}' in quotes",
             )
         return True
+
+    def _is_name(self, cells: list[str]) -> bool:
+        """A station may be called #12. Beside a station 12, that is a row switched off."""
+        first, heading = cells[0].strip(), self._header.headings[0]
+        return (
+            (heading.name, heading.index, len(cells)) == ("station", 0, self._width)
+            and bool(re.match(r"#\w", first))
+            and first[1:] not in self._first_cells
+            and any(map(_NUMERIC.fullmatch, cells))
+        )
 
     def _is_shifted(self, cells: list[str]) -> bool:
         """Surplus cells are harmless as notes, but a number there was pushed out of its column."""
@@ -148,3 +151,53 @@ class _Table:
             for index, parts in self._columns.items():
                 parts.append("\n".join([cells[index] for cells in self._batch]))
             self._batch = []
+
+
+def _splitter(
+    sheet: Sheet, header: Header, sample: list[list[str]]
+) -> Callable[[list[str]], list[str]] | None:
+    """What puts a row's cells under their headings, where the separator alone does not."""
+    if sheet.separator == BLANKS:
+        blanks = BlankColumns(header.spans, header.headings, [cells[0] for cells in sample])
+        return lambda raw: blanks.split(raw[0])
+    places = _filled(header.cells)
+    rows = [_filled(cells) for cells in sample if any(map(_NUMERIC.fullmatch, cells))]
+    strays = any(set(row) - set(places) for row in rows)
+    if sheet.separator != "\t" or not strays or any(len(row) != len(places) for row in rows):
+        return None
+
+    def without_padding(raw: list[str]) -> list[str]:
+        """People press Tab as often as it takes to line up the columns."""
+        own = _filled(raw)
+        moved = {place: raw[index] for place, index in zip(places, own, strict=False)}
+        return (
+            [moved.get(i, "") for i in range(len(header.cells))] if len(own) == len(places) else raw
+        )
+
+    return without_padding
+
+
+def _filled(cells: list[str]) -> list[int]:
+    return [index for index, cell in enumerate(cells) if cell.strip()]
+
+
+def _unfold(header: Header, columns: dict[int, str], lines: list[int]) -> list[int]:
+    """Give each of ``Dial 1``, ``Dial 2``, … a row of its own, and return the rows' lines."""
+    groups: dict[str, list[int]] = {}
+    for heading in header.headings:
+        if heading.repeat:
+            groups.setdefault(heading.name, []).append(heading.index)
+    readings = next((groups[name] for name in READING_COLUMNS if name in groups), [])
+    if len(readings) < 2 or not lines:
+        return lines
+    cells = {index: column.split("\n") for index, column in columns.items()}
+    places = [
+        (row, turn)
+        for row in range(len(lines))
+        for turn in [n for n, index in enumerate(readings) if cells[index][row].strip()] or [0]
+    ]
+    for index in columns:
+        group = next((each for each in groups.values() if index in each), [])
+        sources = group if len(group) == len(readings) else [index] * len(readings)
+        columns[index] = "\n".join(cells[sources[turn]][row] for row, turn in places)
+    return [lines[row] for row, _ in places]

@@ -15,13 +15,13 @@ from gravlogger.files.sheets.headings import (
     read_headings,
 )
 from gravlogger.files.sheets.sheet import Sheet
-from gravlogger.files.sheets.vocabulary import TIME_COLUMNS
+from gravlogger.files.sheets.vocabulary import TEXT_COLUMNS, TIME_COLUMNS
 
 READING_COLUMNS = ("reading_mgal", "dial", "reading")
 _ABOUT_STATIONS = {
     *("latitude", "longitude", "easting", "northing", "x", "y", "height_m", "height_ellipsoidal_m"),
     *("gravity_mgal", "known_gravity_mgal", "base", "planned", "gradient_mgal_per_m"),
-    *("terrain_mgal", "density", "local_level_m"),
+    *("terrain_mgal", "density", "local_level_m", "hammer"),
 }
 _STATED = re.compile(r"([^\W\d][^:=,;\t]{1,24})[:=]\s*([^;\t]*?)\s*(?=[;\t,]|\s\s|\s\w+:\s|$)")
 _CAN_BE_STATED = ("meter", "date", "timezone", "epsg")
@@ -40,6 +40,8 @@ class Header:
     """0 where the settings number the columns of a table that has no header."""
     cells: list[str]
     headings: list[Heading]
+    spans: list[tuple[int, int]] = field(default_factory=list)
+    """Where each cell starts and ends, if blanks set them apart."""
     stated: dict[str, str] = field(default_factory=dict)
     """What the title gives for all rows, as in ``Meter: G106``."""
 
@@ -57,21 +59,21 @@ class Header:
         filled = sum(bool(cell.strip()) for cell in self.cells)
         return filled > 1 and len(self.headings) >= min(filled / 4, 3)
 
-    def take_units(self, cells: Sequence[str]) -> bool:
-        """Add the cells to the headings, if they are a row of units."""
-        filled = [cell for cell in cells if units.unit_key(cell)]
-        if not any(map(_is_unit, filled)) or any(re.match(r"\W*\d", cell) for cell in filled):
-            return False
-        below = [cells[each.index] for each in self.headings if each.index < len(cells)]
-        if not any(_is_unit(cell) for cell in below if units.unit_key(cell)):
-            return False
+    def is_unit_row(self, cells: Sequence[str]) -> bool:
+        below = [
+            cells[each.index]
+            for each in self.headings
+            if each.index < len(cells) and each.name not in TEXT_COLUMNS
+        ]
+        return any(map(_is_unit, below)) and not any(map(_is_value, cells))
+
+    def take_units(self, cells: Sequence[str]) -> None:
         self.headings = [
             each.with_unit(cells[each.index].strip())
             if each.index < len(cells) and units.unit_key(cells[each.index])
             else each
             for each in self.headings
         ]
-        return True
 
 
 def _is_unit(cell: str) -> bool:
@@ -97,40 +99,52 @@ def kind_of(names: Collection[str]) -> Kind | None:
 
 
 def header_at(sheet: Sheet, line: int, cells: list[str], mapped: Mapping[str, str]) -> Header:
+    spans = []
     if sheet.separator == BLANKS:
-        cells = [text for text, _, _ in split_heading(cells[0])]
-    return Header(line, cells, read_headings(cells, mapped))
+        below = [row[0] for number, row in sheet.head if line < number <= line + 20]
+        words = split_heading(cells[0], below)
+        cells, spans = [text for text, _, _ in words], [(start, end) for _, start, end in words]
+    headings = read_headings(cells, mapped)
+    if kind_of({each.name for each in numbered_headings(mapped)}):
+        # The numbers are meant for a table that has no header that we know.
+        named = read_headings(cells, {key: to for key, to in mapped.items() if not to.isdecimal()})
+        if kind_of({each.name for each in named}) or any(_is_value(h.text) for h in headings):
+            headings = named
+    return Header(line, cells, headings, spans)
+
+
+def _is_value(cell: str) -> bool:
+    return bool(re.match(r"\W*\d", cell))
 
 
 def find_header(sheets: Sequence[Sheet], mapped: Mapping[str, str]) -> tuple[Sheet, Header]:
     """Of the ways to split a file, the one whose header names most columns. It may name none."""
-    best, best_score = (sheets[0], Header(0, [], [])), (False, 0, 0)
-    for sheet in sheets:
-        headers = [
-            header_at(sheet, line, cells, mapped)
-            for line, cells in sheet.head
-            if _is_mostly_words(sheet, cells)
+    sheet, header, headers = sheets[0], Header(0, [], []), []
+    for way in sheets:
+        found = [
+            header_at(way, line, cells, mapped)
+            for line, cells in way.head
+            # Blanks come last, and do not split a header that a separator has split well.
+            if _is_mostly_words(way, cells)
+            and not (way.separator == BLANKS and header.kind and line == header.line)
         ]
-        headers = [header for header in headers if not _is_prose(sheet, header)]
-        header = max(headers, key=_score, default=None)
-        if header and _score(header) > best_score:
-            best_score = _score(header)
-            if sheet.separator != BLANKS and header.kind:
-                header = next(each for each in headers if each.kind)  # A table may precede it.
-            best = sheet, header
-    sheet, header = best
+        found = [each for each in found if not _is_prose(way, each)]
+        if found and _score(best := max(found, key=_score)) > _score(header):
+            sheet, header, headers = way, best, found
     if not header.kind and kind_of({each.name for each in numbered_headings(mapped)}):
-        sheet = max(sheets, key=lambda each: sum(len(cells) > 1 for _, cells in each.head))
-        if not any(len(cells) > 1 for _, cells in sheet.head):
-            sheet = sheets[-1]
+        sheet = max(reversed(sheets), key=lambda way: sum(len(row) > 1 for _, row in way.head))
         return sheet, Header(0, [], numbered_headings(mapped))
+    if sheet.separator != BLANKS:
+        # Another table may precede the one with most columns.
+        tables = [each for each in headers if each.kind and not any(map(_is_value, each.cells))]
+        header = min([header, *tables], key=lambda each: each.line)
     header.stated = _stated([cells for line, cells in sheet.head if line < header.line])
     return sheet, header
 
 
 def _is_mostly_words(sheet: Sheet, cells: list[str]) -> bool:
     filled = cells[0].split() if sheet.separator == BLANKS else [c for c in cells if c.strip()]
-    return 2 * sum(bool(re.match(r"\W*\d", cell)) for cell in filled) < len(filled)
+    return 2 * sum(map(_is_value, filled)) < len(filled)
 
 
 def _is_prose(sheet: Sheet, header: Header) -> bool:

@@ -30,6 +30,8 @@ class Heading:
     unit: str = ""
     """A key of the column's units, unless the heading holds something that we do not know."""
     index: int = 0
+    repeat: int = 0
+    """The 2 of ``Dial 2``, where a row holds several readings."""
 
     @property
     def size(self) -> float:
@@ -39,6 +41,10 @@ class Heading:
     @property
     def has_strange_unit(self) -> bool:
         return bool(self.unit and UNITS.get(self.name) and self.unit not in UNITS[self.name])
+
+    @property
+    def is_doubtful(self) -> bool:
+        return self.rank >= _DOUBTFUL
 
     def with_unit(self, text: str) -> "Heading":
         unit = self.unit or _unit_of(words_of(text), self.name)
@@ -50,6 +56,10 @@ def read_heading(text: str) -> Heading | None:
     if len(text) > 80:
         return None
     text = " ".join(text.split())
+    if numbered := re.fullmatch(r"(\D*?[^\W\d_])[ _#.]*([1-9])( ?[(\[].*)?", text):
+        plain = read_heading(numbered[1] + (numbered[3] or ""))
+        if plain and plain.name in ("reading", "reading_mgal", "dial", "time"):
+            return replace(plain, text=text, repeat=int(numbered[2]))
     words = words_of(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", text))
     outside = len(words_of(re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", _BRACKETS.split(text)[0])))
     if words[:1] in (["utc"], ["gmt"]) and len(words) > 1 and words[1] in ("time", "date"):

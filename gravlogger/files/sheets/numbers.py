@@ -16,7 +16,7 @@ MISSING = re.compile(
     r"[-–—_.?*x/]*|#?n[/.]?[ad]\.?|nan|nat|null|none|nil|<na>|\\n|unknown|missing|tbd",
     re.IGNORECASE,
 )
-EITHER_WAY = re.compile(r"\s*[-+−]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
+EITHER_WAY = re.compile(r" *[-+−]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
 """The mark in such a number may set off decimals or thousands."""
 
 _PLAIN = b"0123456789+-.eE \n" + STORED_NUMBER.encode()

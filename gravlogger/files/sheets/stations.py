@@ -5,22 +5,23 @@ from math import nan
 
 import numpy as np
 
+from gravlogger.errors import InputError
 from gravlogger.files.sheets.frame import Frame
-from gravlogger.files.sheets.positions import apart_m, read_heights, read_positions
-from gravlogger.survey.arrays import Floats, factorise
+from gravlogger.files.sheets.positions import read_heights, read_positions
+from gravlogger.survey.arrays import Floats, Texts
+from gravlogger.survey.hammer import parse_hammer
 from gravlogger.survey.station_list import StationList
 
 _STATES = {"base", "provisional", "closed", "adjusted", "untied"}
+_SUMS = ("total", "totals", "grand total", "sum", "mean", "average")
 _GRAVITY_ON_EARTH_MGAL = (970_000, 990_000)
 _UNSTATED_UNITS = (("ugal", "µGal", 1e-3), ("gu", "µm/s²", 0.1), ("nms2", "nm/s²", 1e-4))
-_AGREE_WITHIN = {"height_m": 0.05, "gravity_mgal": 0.0005}
-_SAME_PLACE_M = 1.0
 
 
 def read_station_list(frame: Frame) -> StationList:
     station = frame.texts("station")
     frame.skip(station == "", "the row has no station")
-    _skip_notes(frame)
+    _skip_notes(frame, station)
     latitude, longitude = read_positions(frame)
     height_m, height_kind, geoid_height_m = read_heights(frame)
     gravity_mgal, gravity_sd_mgal = _gravity(frame)
@@ -43,41 +44,51 @@ def read_station_list(frame: Frame) -> StationList:
         terrain_mgal=frame.numbers("terrain_mgal"),
         density=np.where(density > 25, density / 1000, density),
         local_level_m=frame.numbers("local_level_m"),
+        hammer=_hammer(frame),
         line=frame.lines,
     )
-    return _one_row_each(frame, stations.take(frame.kept))
+    return stations.take(frame.kept)
 
 
 def read_bases_of_field_book(frame: Frame) -> StationList:
-    """A field book may mark its bases, and give their values."""
-    if not frame.has("known_gravity_mgal", "base"):
+    """A field book may mark its bases, and give their values.
+
+    A column that is merely called gravity holds results, unless only some stations have it.
+    """
+    if not frame.has("known_gravity_mgal", "base", "gravity_mgal") or frame.has("drift_mgal"):
         return StationList.of(0)
     gravity_mgal, gravity_sd_mgal = _gravity(frame, errors=("gravity_sd_mgal",))
-    base = frame.flags("base")
+    station, base = frame.texts("station"), frame.flags("base")
+    valued = np.isfinite(gravity_mgal)
     if not frame.has("known_gravity_mgal"):
-        gravity_mgal = np.where(base == 1, gravity_mgal, nan)
-    station = frame.texts("station")
+        few = 2 * len(set(station[valued].tolist())) <= len(set(station[frame.kept].tolist()))
+        absolute = gravity_mgal > _GRAVITY_ON_EARTH_MGAL[0]
+        valued &= (base == 1) if frame.has("base") else absolute & few
+        if np.isfinite(gravity_mgal).any() and not valued.any():
+            frame.remark(f"'{frame.called('gravity_mgal')}' is taken for results, not for bases")
     stations = StationList.of(
         len(frame),
         station=station,
-        gravity_mgal=gravity_mgal,
+        gravity_mgal=np.where(valued, gravity_mgal, nan),
         gravity_sd_mgal=gravity_sd_mgal,
         base=base,
         line=frame.lines,
     )
-    known = (np.isfinite(gravity_mgal) | (base == 1)) & (station != "") & frame.kept
-    return _one_row_each(frame, stations.take(known))
+    return stations.take((valued | (base == 1)) & (station != "") & frame.kept)
 
 
-def _skip_notes(frame: Frame) -> None:
-    """A line of text below the table is no station. A station may lack its numbers, though."""
+def _skip_notes(frame: Frame, station: Texts) -> None:
+    """Text or a sum below the table is no station. A station may lack its numbers, though."""
     others = [frame.peek(name).split("\n") for name in frame.headings if name != "station"]
     notes = [
-        (name.count(" ") >= 3 or ": " in name or name.casefold() in ("total", "end"))
-        and not any(cell.strip(" \f-+")[:1].isdigit() for cell in cells)
-        for name, *cells in zip(frame.texts("station").tolist(), *others, strict=True)
+        name.casefold().rstrip(":") in _SUMS
+        or (
+            (name.count(" ") >= 3 or ": " in name)
+            and not any(cell.strip(" \f-+")[:1].isdigit() for cell in cells)
+        )
+        for name, *cells in zip(station.tolist(), *others, strict=True)
     ]
-    frame.skip(np.array(notes, dtype=bool), "a note")
+    frame.skip(np.array(notes, dtype=bool), "a note or a sum")
 
 
 def _gravity(
@@ -142,53 +153,18 @@ def _base(frame: Frame) -> Floats:
     return frame.flags("base")
 
 
+def _hammer(frame: Frame) -> Texts:
+    zones = frame.texts("hammer")
+    for row in np.flatnonzero((zones != "") & frame.kept).tolist():
+        try:
+            parse_hammer(zones[row])
+        except InputError as error:
+            raise frame.error(row, str(error)) from None
+    return zones
+
+
 def _gradient(frame: Frame) -> Floats:
     gradient = frame.numbers("gradient_mgal_per_m")
     if (gradient < 0).any():
         frame.remark("a negative gradient is read as gravity's decrease with height")
     return np.abs(gradient)
-
-
-def _one_row_each(frame: Frame, stations: StationList) -> StationList:
-    """Rows of one station complete each other. Where they disagree, the user has to choose."""
-    codes, names = factorise(stations.station.tolist())
-    if len(names) == len(stations):
-        return stations
-    # A planned position gives way to a surveyed one, which is no disagreement.
-    order = np.arange(len(stations))[:: -1 if frame.settings.repeated_stations == "last" else 1]
-    order = order[np.argsort(stations.planned[order], kind="stable")]
-    merged = {}
-    for name, values in stations.as_dict().items():
-        blank = np.isnan(values) if values.dtype.kind == "f" else np.zeros(len(values), dtype=bool)
-        rows = order[np.argsort(blank[order], kind="stable")]
-        merged[name] = values[rows[np.unique(codes[rows], return_index=True)[1]]]
-    chosen = StationList.of(len(names), **merged)
-    if not frame.settings.repeated_stations:
-        _refuse_disagreement(frame, stations, chosen.take(codes))
-    return chosen
-
-
-def _refuse_disagreement(frame: Frame, given: StationList, chosen: StationList) -> None:
-    across_m = apart_m(given.latitude, given.longitude, chosen.latitude, chosen.longitude)
-    for what, step, limit, unit in (
-        ("positions", across_m, _SAME_PLACE_M, "m"),
-        (
-            "positions",
-            np.abs(given.height_m - chosen.height_m),
-            _AGREE_WITHIN["height_m"],
-            "m in height",
-        ),
-        (
-            "values",
-            np.abs(given.gravity_mgal - chosen.gravity_mgal),
-            _AGREE_WITHIN["gravity_mgal"],
-            "mGal",
-        ),
-    ):
-        for row in np.flatnonzero((step > limit) & (given.planned == chosen.planned)).tolist():
-            raise frame.error(
-                int(np.searchsorted(frame.lines, given.line[row])),
-                f"station {given.station[row]} has two {what}, here and in line "
-                f"{chosen.line[row]}, which differ by {step[row]:,.3f} {unit}: correct one, or set "
-                "repeated_stations to first or last",
-            )

@@ -119,6 +119,8 @@ def read_point_table(sheets: Sequence[Sheet], settings: Settings) -> Table | Non
 
 def what_is_missing(header: Header) -> str:
     found = ", ".join(cell.strip()[:30] for cell in header.cells[:12] if cell.strip())
+    if "factor" in header.names:
+        return "the calibration table has no rows that rise at a steady rate: check them"
     if "station" not in header.names:
         lacking, ours = "the station", "station"
     elif header.names & TIME_COLUMNS.keys() and not header.names & set(READING_COLUMNS):

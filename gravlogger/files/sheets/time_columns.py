@@ -27,6 +27,12 @@ def read_times(frame: Frame) -> Floats:
     """POSIX times. A row with none is skipped."""
     if frame.has("posix_time") and not frame.has("time"):
         frame.headings["time"] = frame.headings["posix_time"]
+    if (
+        frame.has("day")
+        and not frame.has("date")
+        and re.search(r"\d[-/.]\w+[-/.]", frame.peek("day"))
+    ):
+        frame.headings["date"] = frame.headings.pop("day")
     main = "time" if frame.has("time") or not frame.has("date") else "date"
     if not frame.has(main, "hour"):
         raise frame.error(
@@ -41,6 +47,9 @@ def read_times(frame: Frame) -> Floats:
         raise frame.error(
             None, "the dates have no time of day: name its column with --column time=HEADING"
         )
+    elif frame.sheet.title:
+        # A workbook stores midnight as a bare date.
+        clocks = np.where(np.isnan(clocks) & (days != ""), 0, clocks)
     frame.skip(np.isnan(clocks), "the row has no time")
     local_s = _midnights(frame, main, days) + clocks
     _check_midnight(frame, local_s)
@@ -214,7 +223,7 @@ def _midnights_of_dates(frame: Frame, days: Texts) -> Floats:
             int(np.argmax(days == by_custom)),
             f"the date '{by_custom}' is read as {order}: set date_order if that is wrong",
         )
-    midnights = np.array([meanings[day].get(order, nan) for day in distinct], dtype=float)
+    midnights = np.array([times.meaning_in(order, meanings[day]) for day in distinct], dtype=float)
     for code in np.flatnonzero(np.isnan(midnights)).tolist()[:1000]:
         day = distinct[code]
         frame.skip(codes == code, f"'{day[:40]}' is not a date" if day else "the row has no date")

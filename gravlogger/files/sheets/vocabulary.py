@@ -28,6 +28,7 @@ TEXT_COLUMNS = {
         гравиметр | serial serialnumber serialno sn""",
     "run": "run runid runno runname | loop loopid loopno loopnumber loopname circuit рейс",
     "state": "state",
+    "hammer": "hammer hammerzones",
     "epsg": "epsg epsgcode crs srid",
     "latitude_side": "ns lathemisphere latitudehemisphere lathem latdir latns latref",
     "longitude_side": "ew lonhemisphere longitudehemisphere lonhem londir lonew longdir lonref",
