@@ -55,7 +55,7 @@ class Layout:
         group = np.where(self.eliminated[station], station, len(fixed) + np.arange(len(station)))
         keys, member = np.unique(group[:, None] * self.size + columns, return_inverse=True)
         self.member = member.reshape(columns.shape)
-        self.member_group, member_column = np.divmod(keys, self.size)
+        self.member_group, self._member_column = np.divmod(keys, self.size)
 
         # Each member is paired with itself and with the later members of its group.
         members = np.arange(len(keys))
@@ -63,7 +63,7 @@ class Layout:
         first_pair = np.cumsum(partners) - partners
         self.left = np.repeat(members, partners)
         self.right = np.arange(len(self.left)) - np.repeat(first_pair - members, partners)
-        pairs = member_column[self.left] * self.size + member_column[self.right]
+        pairs = self._member_column[self.left] * self.size + self._member_column[self.right]
         entries, entry = np.unique(
             np.r_[np.arange(self.size) * (self.size + 1), pairs], return_inverse=True
         )
@@ -73,6 +73,18 @@ class Layout:
         self.slots = np.triu_indices(columns.shape[1])
         one, other = (self.member[:, slot] for slot in self.slots)
         self.slot_entry = self.pair_entry[first_pair[np.minimum(one, other)] + np.abs(one - other)]
+
+    def by_row(self, coefficients: Floats) -> sparse.csr_array:
+        count, width = coefficients.shape
+        parts = coefficients.ravel(), self.columns.ravel(), np.arange(count + 1) * width
+        return sparse.csr_array(parts, (count, self.size))
+
+    def by_station(self, values: Floats) -> sparse.csr_array:
+        """The members' values, in a row for each station. Only eliminated ones have any."""
+        stations = len(self.eliminated)
+        starts = np.r_[0, np.cumsum(np.bincount(self.member_group, minlength=stations)[:stations])]
+        parts = values[: starts[-1]], self._member_column[: starts[-1]], starts
+        return sparse.csr_array(parts, (stations, self.size))
 
 
 class LeastSquares:
@@ -84,7 +96,6 @@ class LeastSquares:
         if len(layout.hubs):
             coefficients = np.c_[coefficients, layout.at_hub]
         self.layout, self.weights, self._coefficients = layout, weights, coefficients
-        count, width = coefficients.shape
         station, stations = layout.station, len(layout.eliminated)
         total = sum_by(station, weights, stations)
         self.own_variance = ratio(layout.eliminated, total)
@@ -102,20 +113,21 @@ class LeastSquares:
         normal[layout.diagonal] += self._ridge
         self._cholesky = Cholesky(layout.pattern, normal)
 
-        starts = np.arange(count + 1)
-        self._design = sparse.csr_array(
-            (coefficients.ravel(), layout.columns.ravel(), starts * width), (count, layout.size)
+        self._design = layout.by_row(coefficients)
+        self._weighted_columns = layout.by_row(coefficients * weights[:, None]).T
+        self._means, self._summed_columns = (
+            layout.by_station(self._mean),
+            layout.by_station(summed).T,
         )
-        self._average = sparse.csc_array((self._share, station, starts), (stations, count))
-        self._means = self._average @ self._design
-        self._to_right = self._design.T.multiply(weights).tocsr() - self._means.T @ (
-            sparse.csc_array((weights, station, starts), (stations, count))
+        self._average = sparse.csc_array(
+            (self._share, station, np.arange(len(station) + 1)), (stations, len(station))
         )
 
     def estimate(self, values: Floats) -> Estimate:
         layout = self.layout
-        unknowns = self._cholesky.solve(self._to_right @ values)
         gravity = self._average @ values
+        right = self._weighted_columns @ values - self._summed_columns @ gravity
+        unknowns = self._cholesky.solve(right)
         gravity -= self._means @ unknowns
         gravity[layout.hubs] = unknowns[layout.hub_columns]
 
@@ -147,7 +159,9 @@ class LeastSquares:
         """The same for weighted sums of the other unknowns."""
         padded = np.zeros((self.layout.size, combinations.shape[1]))
         padded[: len(combinations)] = combinations
-        return np.asarray(self._to_right.T @ self._cholesky.solve(padded))
+        unknowns = self._cholesky.solve(padded)
+        through_stations = self._average.T @ (self._summed_columns.T @ unknowns)
+        return np.asarray(self._weighted_columns.T @ unknowns - through_stations)
 
     @cached_property
     def _inverse(self) -> Floats:
