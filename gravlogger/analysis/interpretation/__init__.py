@@ -1,0 +1,1 @@
+"""Simple bodies that explain an anomaly."""
