@@ -10,7 +10,7 @@ from gravlogger.files.joining import compact_readings
 from gravlogger.files.sheets.frame import Frame
 from gravlogger.files.sheets.positions import apart_m, read_heights, read_positions
 from gravlogger.files.sheets.time_columns import read_times
-from gravlogger.survey.arrays import Floats, Texts, factorise, texts
+from gravlogger.survey.arrays import Floats, Texts, codes, texts
 from gravlogger.survey.calibration import serial_number
 from gravlogger.survey.readings import Readings
 
@@ -40,7 +40,7 @@ def read_field_book(frame: Frame) -> Readings:
         latitude=latitude,
         longitude=longitude,
         height_m=height_m,
-        run=frame.texts("run", carried_down=True) if frame.has("run") else _same(frame, ""),
+        run=frame.texts("run", carried_down=True),
         tare=frame.flags("tare") == 1,
         rejected=(frame.flags("used") == 0) | (frame.flags("rejected") == 1),
         line=frame.lines,
@@ -51,7 +51,7 @@ def read_field_book(frame: Frame) -> Readings:
 
 def _values(frame: Frame) -> dict[str, np.ndarray]:
     """A row's reading in mGal comes first, then its dial, then one that could be either."""
-    if frame.has("reading") and re.search(r"(?i)\d ?[mµμu]gal", frame.column("reading")):
+    if frame.has("reading") and re.search("[mµμu]gal", frame.peek("reading").lower()):
         frame.headings.setdefault("reading_mgal", frame.headings.pop("reading"))
     mgal, dial = (frame.numbers(name, frame.skip_rows) for name in ("reading_mgal", "dial"))
     either = frame.unknown()
@@ -94,18 +94,14 @@ def _meters(frame: Frame) -> Texts:
         name = frame.header.stated.get("meter", "")
         if not name and re.fullmatch(r"(?i)[gd]-?\d{2,4}", frame.sheet.title):
             name = frame.sheet.title
-        return _same(frame, serial_number(name) or name)
+        return np.broadcast_to(texts([serial_number(name) or name]), len(frame))
     return frame.texts("meter", carried_down=True)
-
-
-def _same(frame: Frame, text: str) -> Texts:
-    return np.broadcast_to(texts([text]), len(frame))
 
 
 def _stations(frame: Frame, time_s: Floats, value: Floats) -> Texts:
     station = frame.texts("station")
-    if frame.has("meter_value"):
-        return station  # Our own readings table, where a reading may belong to no station.
+    if frame.has("meter_value") or station.all():
+        return station  # In our own readings table, a reading may belong to no station.
     for row in np.flatnonzero((station == "") & frame.kept).tolist():
         steps = abs(time_s[row] - time_s[row - 1]), abs(value[row] - value[row - 1])
         if row and steps[0] <= _SAME_SET_UP[0] and steps[1] <= _SAME_SET_UP[1]:
@@ -128,22 +124,22 @@ def _one_place_each(frame: Frame, station: Texts) -> tuple[Floats, Floats, Float
             f"the heights are {min(other)}, but are used as {frame.settings.height_kind}: "
             f"set height_kind={min(other)}",
         )
-    codes, names = factorise(station.tolist())
+    which, names = codes(station)
 
     def chosen(values: Floats) -> Floats:
         rows = np.flatnonzero(np.isfinite(values) & frame.kept)
         rows = rows[::-1] if frame.settings.repeated_stations == "last" else rows
-        found, first = np.unique(codes[rows], return_index=True)
+        found, first = np.unique(which[rows], return_index=True)
         by_station = np.full(len(names), nan)
         by_station[found] = values[rows[first]]
-        return by_station[codes]
+        return by_station[which]
 
     settled = chosen(latitude), chosen(longitude), chosen(height_m)
     if frame.settings.repeated_stations:
         return settled
     across_m, up_m = apart_m(latitude, longitude, *settled[:2]), np.abs(height_m - settled[2])
     far = np.flatnonzero(((across_m > _SAME_PLACE_M) | (up_m > _SAME_HEIGHT_M)) & frame.kept)
-    for row in far[np.unique(codes[far], return_index=True)[1]][:20].tolist():
+    for row in far[np.unique(which[far], return_index=True)[1]][:20].tolist():
         if station[row]:
             frame.warn(
                 "two_positions",

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import cached_property
 from math import inf, isnan, nan
 
@@ -14,12 +13,13 @@ from gravlogger.files.sheets import units
 from gravlogger.files.sheets.header import Header
 from gravlogger.files.sheets.headings import Heading
 from gravlogger.files.sheets.numbers import (
-    EITHER_WAY,
     MISSING,
     Mark,
     decimal_marks,
+    first_unclear,
     number_and_unit,
     plain_numbers,
+    shapes_of,
 )
 from gravlogger.files.sheets.sheet import STORED_NUMBER, Sheet
 from gravlogger.files.sheets.vocabulary import NUMBER_COLUMNS, RANGES, UNITS
@@ -53,6 +53,7 @@ class Frame:
         self.lines = np.array(lines, dtype=np.int64)
         self.kept = np.ones(len(lines), dtype=bool)
         self._columns = columns
+        self._shapes_by_index: dict[int, str] = {}
         self._read: set[int] = set()
         self.headings: dict[str, Heading] = {}
         # Of two columns for one thing, an empty one is no rival.
@@ -84,6 +85,8 @@ class Frame:
 
     def texts(self, name: str, *, carried_down: bool = False) -> Texts:
         """A ditto mark repeats the cell above, and so does an empty cell if ``carried_down``."""
+        if not self.has(name):
+            return np.broadcast_to(texts([_clean(self.header.stated.get(name, ""))]), len(self))
         cells = self.column(name).split("\n")
         clean = {cell: _clean(cell) for cell in set(cells)}
         values = texts(map(clean.__getitem__, cells))
@@ -113,10 +116,7 @@ class Frame:
         on_fault = on_fault or self.leave_unknown
         heading, column = self.headings[name], self.column(name)
         mark = self._mark_of(name)
-        if mark == "," and "." not in column:
-            values = plain_numbers(column.replace(",", "."))
-        else:
-            values = plain_numbers(column) if mark == "." else None
+        values = plain_numbers(column, mark)
         if values is None:
             values = self.convert(name, lambda cell: _number(cell, mark, heading), on_fault)
         values[np.isin(values, _STANDS_FOR_NONE)] = nan
@@ -236,14 +236,19 @@ class Frame:
                 raise self.error(None, f"{message}: correct it, or --column {heading.name}=none")
             self.warn("unit", None, f"{message}, so the usual one is assumed: check it")
 
+    def _shapes(self, name: str) -> str:
+        index = self.headings[name].index
+        if index not in self._shapes_by_index:
+            self._shapes_by_index[index] = shapes_of(self._columns[index])
+        return self._shapes_by_index[index]
+
     @cached_property
     def _marks_of_file(self) -> set[Mark]:
         marks: set[Mark] = set()
         for name in self.headings.keys() & NUMBER_COLUMNS.keys():
-            column = self._columns[self.headings[name].index]
-            marks |= decimal_marks(column)
-            if not self._reaches_thousands(name) and "," in column:
+            if "," in self.peek(name) and not self._reaches_thousands(name):
                 marks.add(",")
+            marks |= decimal_marks(self._shapes(name))
         return marks
 
     def _reaches_thousands(self, name: str) -> bool:
@@ -256,12 +261,14 @@ class Frame:
             return "," if "," in column else "."
         if self.settings.decimal_mark:
             return "." if self.settings.decimal_mark == "point" else ","
-        own = decimal_marks(column)
-        if "," not in column and (own or STORED_NUMBER in column or "," not in self._marks_of_file):
+        if "," not in column and ("." not in column or STORED_NUMBER in column):
+            return "."
+        own = decimal_marks(shapes := self._shapes(name))
+        if "," not in column and (own or "," not in self._marks_of_file):
             return "."
         marks = own or self._marks_of_file or ({","} if self.sheet.separator == ";" else set())
         mark = next(iter(marks)) if len(marks) == 1 else None
-        if (row := _first_unclear(column, mark, "," in own)) is not None:
+        if (row := first_unclear(column, shapes, mark, "," in own)) is not None:
             raise self.error(
                 row,
                 f"the {self.called(name)} '{self.cell(name, row)}' could have a mark for decimals "
@@ -274,29 +281,9 @@ OnFault = Callable[[str, dict[int, str]], None]
 """Deals with the cells of a column that cannot be read, given with the cause by row."""
 
 
-def _first_unclear(column: str, mark: Mark | None, points_too: bool) -> int | None:
-    """The row of a number that the column's mark does not settle, if it has one.
-
-    The other mark is for thousands, unless the number then towers over its neighbours and fits
-    among them otherwise: then it may be a slip of the hand.
-    """
-    if mark and {".": ",", ",": "."}[mark] not in column:
-        return None
-    cells = column.split("\n")
-    either = {row: found[1] for row, cell in enumerate(cells) if (found := EITHER_WAY.match(cell))}
-    if mark is None:
-        return next((row for row, each in either.items() if each == "," or points_too), None)
-    sizes = {}
-    for row, cell in enumerate(cells if either else ()):
-        with suppress(ValueError):
-            sizes[row] = abs(number_and_unit(cell, mark)[0])
-    grouped = [row for row, each in either.items() if each != mark and row in sizes]
-    others = [size for row, size in sizes.items() if either.get(row, mark) == mark]
-    low, high = min(others, default=inf), max(others, default=inf)
-    return next((row for row in grouped if max(3 * high, 500 * low) < sizes[row]), None)
-
-
 def _clean(cell: str) -> str:
+    if cell.isascii() and cell[:1].isalnum() and cell[-1:].isalnum():
+        return cell
     text = unicodedata.normalize("NFC", cell.translate(_INVISIBLE).replace("\xa0", " ")).strip()
     if found := _PROTECTED.match(text):
         return text[1:] if found[1] is None else found[1]

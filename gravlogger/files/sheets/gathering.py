@@ -1,9 +1,10 @@
 """Gathers the rows below each header of a sheet into columns."""
 
 import re
+from array import array
 from collections import Counter
-from collections.abc import Callable, Iterator
-from itertools import dropwhile
+from collections.abc import Callable, Iterator, Sequence
+from itertools import dropwhile, islice
 
 from gravlogger.errors import InputError
 from gravlogger.files import limits
@@ -16,7 +17,8 @@ from gravlogger.files.sheets.vocabulary import NUMBER_COLUMNS
 from gravlogger.survey.contents import Contents
 from gravlogger.survey.settings import Settings
 
-_BATCH = 2_000
+_BATCH = 250
+_ENDS_IN_DIGIT = re.compile(r"(?m)\d ?$")
 _DIGIT = re.compile(r"\d")
 _NUMERIC = re.compile(r"\s*[-+]?[\d.,]+\s*")
 _NOT_A_ROW = ("#", "//", "%")
@@ -25,23 +27,24 @@ _NOT_A_ROW = ("#", "//", "%")
 def gather(sheet: Sheet, header: Header, settings: Settings, contents: Contents) -> Iterator[Frame]:
     """A frame for each table. Tables may follow one another, each under its own header."""
     rows = dropwhile(lambda row: row[0] <= header.line, sheet.rows())
-    following: Header | None = header
-    while following:
-        table = _Table(sheet, following, settings, contents)
-        following = table.take(rows)
-        yield table.frame()
+    table = _Table(sheet, header, settings, contents)
+    while batch := list(islice(rows, _BATCH)):
+        if table.take_if_regular(batch):
+            continue
+        for line, raw in batch:
+            if following := table.take(line, raw):
+                yield table.frame()
+                table = _Table(sheet, following, settings, contents)
+        table.close_batch()
+    yield table.frame()
 
 
 class _Table:
     def __init__(
         self, sheet: Sheet, header: Header, settings: Settings, contents: Contents
     ) -> None:
-        self._sheet, self._header, self._settings, self._contents = (
-            sheet,
-            header,
-            settings,
-            contents,
-        )
+        self._sheet, self._header = sheet, header
+        self._settings, self._contents = settings, contents
         sample = [cells for line, cells in sheet.head if line > header.line and any(cells)]
         self._split = _splitter(sheet, header, sample)
         sample = list(map(self._split, sample)) if self._split else sample
@@ -53,36 +56,56 @@ class _Table:
             self._width = max(self._width, self._usual)
         self._check_width(header.line, self._width)
         self._first_cells = {cells[0].strip() for cells in sample if cells}
+        numbers = (each.index for each in header.headings if each.name in NUMBER_COLUMNS)
+        self._probe = next(numbers, self._indexes[0])
+        """A row with a number in this column is no header, no note and no row of units."""
         self._columns: dict[int, list[str]] = {index: [] for index in self._indexes}
-        self._lines: list[int] = []
+        self._lines = array("q")
         self._batch: list[list[str]] = []
         self._last_length = 0
 
-    def take(self, rows: Iterator[Row]) -> Header | None:
-        """Take rows up to the next different header, and return that."""
-        numbers = [each.index for each in self._header.headings if each.name in NUMBER_COLUMNS]
-        probe, width, marks = (numbers or self._indexes)[0], self._width, _NOT_A_ROW
-        for line, raw in rows:
-            cells = self._split(raw) if self._split else raw
-            length = len(cells)
-            if length != width or not cells[probe][-1:].isdigit() or cells[0].startswith(marks):
-                if not any(map(str.strip, cells)):
-                    continue
-                header = self._as_header(line, raw, cells)
-                if header and header.cells != self._header.cells:
-                    return header
-                if header or not self._is_row(line, cells):
-                    continue
-                cells = cells + [""] * (width - length)
-            self._last_length = length
-            self._lines.append(line)
-            self._batch.append(cells)
-            if len(self._batch) == _BATCH:
-                self._close_batch()
+    def take_if_regular(self, batch: list[Row]) -> bool:
+        """Take many rows at once, unless one needs a closer look."""
+        lines, raws = zip(*batch, strict=True)
+        rows = list(map(self._split, raws)) if self._split else raws
+        if set(map(len, rows)) != {self._width}:
+            return False
+        columns = list(zip(*rows, strict=True))
+        probed, first = "\n".join(columns[self._probe]), "".join(columns[0])
+        if len(_ENDS_IN_DIGIT.findall(probed)) < len(rows) or any(m in first for m in _NOT_A_ROW):
+            return False
+        self._lines.extend(lines)
+        self._last_length = self._width
+        for index, parts in self._columns.items():
+            parts.append("\n".join(columns[index]))
+        return True
+
+    def take(self, line: int, raw: list[str]) -> Header | None:
+        """Take a row, or return it if it is the header of another table."""
+        cells = self._split(raw) if self._split else raw
+        length = len(cells)
+        regular = length == self._width and cells[self._probe][-1:].isdigit()
+        if not regular or cells[0].startswith(_NOT_A_ROW):
+            if not any(map(str.strip, cells)):
+                return None
+            if header := self._as_header(line, raw, cells):
+                return header if header.cells != self._header.cells else None
+            if not self._is_row(line, cells):
+                return None
+        self._last_length = length
+        self._lines.append(line)
+        self._batch.append(cells + [""] * (self._width - length))
         return None
 
+    def close_batch(self) -> None:
+        """One string for a column takes a tenth of the memory of a string for each cell."""
+        if self._batch:
+            for index, parts in self._columns.items():
+                parts.append("\n".join([cells[index] for cells in self._batch]))
+            self._batch = []
+
     def frame(self) -> Frame:
-        self._close_batch()
+        self.close_batch()
         columns = {index: "\n".join(self._columns.pop(index)) for index in self._indexes}
         lines = _unfold(self._header, columns, self._lines)
         frame = Frame(self._sheet, self._header, columns, lines, self._settings, self._contents)
@@ -145,13 +168,6 @@ class _Table:
                 f"{limits.COLUMNS:,}: delete those that are not needed"
             )
 
-    def _close_batch(self) -> None:
-        """One string for a column takes a tenth of the memory of a string for each cell."""
-        if self._batch:
-            for index, parts in self._columns.items():
-                parts.append("\n".join([cells[index] for cells in self._batch]))
-            self._batch = []
-
 
 def _splitter(
     sheet: Sheet, header: Header, sample: list[list[str]]
@@ -181,7 +197,7 @@ def _filled(cells: list[str]) -> list[int]:
     return [index for index, cell in enumerate(cells) if cell.strip()]
 
 
-def _unfold(header: Header, columns: dict[int, str], lines: list[int]) -> list[int]:
+def _unfold(header: Header, columns: dict[int, str], lines: Sequence[int]) -> Sequence[int]:
     """Give each of ``Dial 1``, ``Dial 2``, … a row of its own, and return the rows' lines."""
     groups: dict[str, list[int]] = {}
     for heading in header.headings:

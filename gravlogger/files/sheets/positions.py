@@ -60,7 +60,7 @@ def _angles(frame: Frame, name: str, sides: str) -> Floats:
         degrees, has_side = angle_deg(cell, sides)
         return degrees * sign if has_side else degrees
 
-    degrees = plain_numbers(frame.column(name).replace(",", "."))
+    degrees = plain_numbers(frame.column(name).replace(",", "."), ".")
     if degrees is None:
         degrees = frame.convert(name, read, frame.leave_unknown)
     degrees = np.where(degrees <= -999, nan, degrees)

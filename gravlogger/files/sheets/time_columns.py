@@ -4,8 +4,10 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, tzinfo
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import isnan, nan
+from operator import itemgetter
+from sys import intern
 
 import numpy as np
 
@@ -14,34 +16,35 @@ from gravlogger.files.sheets.frame import Frame
 from gravlogger.files.sheets.numbers import MISSING
 from gravlogger.files.sheets.sheet import STORED_NUMBER
 from gravlogger.files.times import DAY_S
-from gravlogger.survey.arrays import Floats, Texts, factorise, texts
+from gravlogger.survey.arrays import Floats, Texts, codes, factorise, texts
 from gravlogger.survey.settings.reading import time_zone
 
-_ISO = re.compile(r"(?:19|20)\d\d-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?(Z|[-+]\d\d:\d\d|)")
+_LOCAL_ISO = r"(?:19[1-9]|20\d)\d-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?"
+_ISO = re.compile(rf"{_LOCAL_ISO}(Z|[-+]\d\d:\d\d|)", re.ASCII)
+_ALL_ISO = re.compile(rf"(?:{_LOCAL_ISO}\n)*+", re.ASCII)
+_DATE_THEN_CLOCK = re.compile(r"([\d./-]{8,10})[ T](\d\d?:\d\d.*)")
 _HEADING_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt|ut|z)(?![a-z])(?: ?[-+−] ?\d[\d:.]*)?")
 _BARE_NUMBER = re.compile(r"\d{1,13}(?:[.,]\d*)?(?:e-\d\d?)?", re.ASCII | re.IGNORECASE)
 _ANY_DAY = re.compile(r"1899-12-3[01]|1900-01-0[01]|1904-01-01")
+
+_Parts = tuple[str, float, str]
 
 
 def read_times(frame: Frame) -> Floats:
     """POSIX times. A row with none is skipped."""
     if frame.has("posix_time") and not frame.has("time"):
         frame.headings["time"] = frame.headings["posix_time"]
-    if (
-        frame.has("day")
-        and not frame.has("date")
-        and re.search(r"\d[-/.]\w+[-/.]", frame.peek("day"))
-    ):
+    if not frame.has("date") and re.search(r"\d[-/.]\w+[-/.]", frame.peek("day")[:1000]):
         frame.headings["date"] = frame.headings.pop("day")
     main = "time" if frame.has("time") or not frame.has("date") else "date"
     if not frame.has(main, "hour"):
         raise frame.error(
             None, "no column gives the time of the readings: name it with --column time=HEADING"
         )
-    if quick := _all_iso(frame.column(main)):
+    if not (main == "date" and frame.has("hour")) and (quick := _all_iso(frame.column(main))):
         return _to_utc(frame, main, *quick)
     days, clocks, zones = _split(frame, main)
-    if (frame.has("hour") and np.isnan(clocks).all()) or (frame.has("hour") and main == "date"):
+    if frame.has("hour") and (main == "date" or np.isnan(clocks).all()):
         clocks = _clock_from_parts(frame)
     elif np.isnan(clocks).all() and frame.kept.any():
         raise frame.error(
@@ -58,30 +61,26 @@ def read_times(frame: Frame) -> Floats:
 
 def _all_iso(column: str) -> tuple[Floats, Texts] | None:
     """The quick way, for a column that a program wrote."""
-    first = _ISO.match(column)
-    if not first or _ISO.sub("", column).strip("\n"):
+    if not (first := _ISO.match(column)):
         return None
     zone = first[1]
     bare = column.replace(zone, "") if zone else column
-    if (zone and column.count(zone) != column.count("\n") + 1) or re.search(
-        r"[Z+]|:\d\d-|\.\d+-", bare
-    ):
-        return None
-    with suppress(ValueError):
-        stamps = np.array(bare.split("\n"), dtype="datetime64[us]")
-        if not np.isnat(stamps).any():
+    in_one_zone = not zone or column.count(zone) == column.count("\n") + 1
+    if in_one_zone and _ALL_ISO.fullmatch(bare + "\n"):
+        with suppress(ValueError):
+            stamps = np.array(bare.split("\n"), dtype="datetime64[us]")
             return stamps.astype(np.int64) / 1e6, np.broadcast_to(texts([zone]), len(stamps))
     return None
 
 
 def _split(frame: Frame, name: str) -> tuple[Texts, Floats, Texts]:
     """Each cell's date as written, seconds since midnight, and zone."""
-    read_number = _number_reader(frame, name)
-    days, clocks, zones, faults = [], [], [], {}
-    shared: dict[str, str] = {}
+    rows, cells = codes(frame.texts(name, carried_down=name == "date"))
+    read_number = _NumberReader(frame, name, [*filter(_BARE_NUMBER.fullmatch, cells)])
+    is_date = cache(lambda text: bool(times.date_meanings(text)))
 
     @lru_cache(maxsize=DAY_S)
-    def split(cell: str) -> tuple[str, float, str]:
+    def split(cell: str) -> _Parts:
         if MISSING.fullmatch(cell):
             return "", nan, ""
         day, clock, zone = times.split_time(cell)
@@ -89,53 +88,66 @@ def _split(frame: Frame, name: str) -> tuple[Texts, Floats, Texts]:
             return read_number(cell.replace(",", "."))
         if name == "time" and (dotted := re.fullmatch(r"(\d\d?)\.(\d\d)\.(\d\d)", cell)):
             return "", times.clock_s(*map(int, dotted.groups())), ""
-        if isnan(clock) and not times.date_meanings(day):
+        if isnan(clock) and not is_date(day):
             raise ValueError("is not a date or a time")
         times.written_zone(zone)
-        return "" if _ANY_DAY.fullmatch(day) else shared.setdefault(day, day), clock, zone
+        return "" if _ANY_DAY.fullmatch(day) else day, clock, zone
 
-    for row, cell in enumerate(frame.texts(name, carried_down=name == "date").tolist()):
+    parts, causes = [], {}
+    for code, cell in enumerate(cells):
         try:
-            day, clock, zone = split(cell)
+            # Times seldom repeat, but their dates and their clocks do.
+            if (halves := _DATE_THEN_CLOCK.fullmatch(cell)) and is_date(halves[1]):
+                parts.append((intern(halves[1]), *split(halves[2])[1:]))
+            else:
+                parts.append(split(cell))
         except ValueError as error:
-            day, clock, zone, faults[row] = "", nan, "", str(error)
-        days.append(day)
-        clocks.append(clock)
-        zones.append(zone)
-    frame.skip_rows(name, faults)
-    return texts(days), np.array(clocks), texts(zones)
+            parts.append(("", nan, ""))
+            causes[code] = str(error)
+    if causes:
+        faulty = np.flatnonzero(np.isin(rows, list(causes))).tolist()
+        frame.skip_rows(name, {row: causes[rows[row]] for row in faulty})
+    days, clocks, zones = (map(itemgetter(place), parts) for place in range(3))
+    return texts(days)[rows], np.fromiter(clocks, float)[rows], texts(zones)[rows]
 
 
-def _number_reader(frame: Frame, name: str) -> Callable[[str], tuple[str, float, str]]:
+class _NumberReader:
     """A bare number is a spreadsheet's day count, a POSIX time, or a clock without its colon."""
-    heading, column = frame.called(name).lower(), frame.column(name)
-    dated = frame.has("year", "date") or "date" in frame.header.stated
-    with_seconds = bool(re.search(r"(?m)^\s*\d{5,6}\s*$", column))
-    in_days = not re.search(r"(?m)^\s*0*[1-9]\d*(?![\d.,]*[eE]-)(?:[.,]\d*)?\s*$", column)
 
-    def read(text: str) -> tuple[str, float, str]:
+    def __init__(self, frame: Frame, name: str, numbers: list[str]) -> None:
+        self._frame, self._heading = frame, frame.called(name).lower().replace("_", " ")
+        dated = frame.has("year", "date") or "date" in frame.header.stated
+        self._holds_dates = name == "date" or not dated
+        self._largest = max((float(each.replace(",", ".")) for each in numbers), default=0)
+        self._digits = max(map(len, numbers), default=0)
+        in_posix_time = frame.has("posix_time") or re.search("stamp|epoch| s$", self._heading)
+        if self._digits == 10 and 1e8 <= self._largest < 1e10 and not in_posix_time:
+            frame.warn("date", None, f"'{frame.called(name)}' is read as seconds since 1970")
+
+    def __call__(self, text: str) -> _Parts:
         value = float(text)
         if value >= 1e8:
             days, seconds = divmod(value / 1000 if value > 1e11 else value, DAY_S)
             return str(int(days) + times.SPREADSHEET_DAY_OF_1970), seconds, "Z"
-        if name == "date" or not dated or ("." in text and value > 10_000):
-            return str(int(value)).zfill(len(text.partition(".")[0])), _of_day(value, text), ""
-        if in_days:
-            return "", round(value * DAY_S, 1), ""
-        if text.isdecimal() and not re.search(r"dec|\bh(ours?|rs?)?\b", heading):
-            digits = text.zfill(6) if with_seconds else text.zfill(4) + "00"
-            return "", times.clock_s(int(digits[:-4]), int(digits[-4:-2]), int(digits[-2:])), ""
-        if re.search(r"h[.,]m", heading):
-            return "", times.clock_s(int(value), round(value % 1 * 100), 0), ""
-        if re.search(r"dec|\bh(ours?|rs?)?\b", heading.replace("_", " ")):
-            return "", times.clock_s(value, 0, 0), ""
-        raise frame.error(
+        if self._holds_dates or ("." in text and value > 10_000):
+            return text.partition(".")[0], _of_day(value, text), ""
+        return "", self._clock_s(text, value), ""
+
+    def _clock_s(self, text: str, value: float) -> float:
+        if re.search(r"h[.,]m", self._heading):
+            return times.clock_s(int(value), round(value % 1 * 100), 0)
+        if re.search(r"dec|\bh(ours?|rs?)?\b(?![: ]m)", self._heading) and self._largest <= 24:
+            return times.clock_s(value, 0, 0)
+        if self._largest < 1:
+            return round(value * DAY_S, 1)
+        if text.isdecimal() and self._digits > 2:
+            digits = text.zfill(6) if self._digits > 4 else text.zfill(4) + "00"
+            return times.clock_s(int(digits[:-4]), int(digits[-4:-2]), int(digits[-2:]))
+        raise self._frame.error(
             None,
             f"a time such as {text} could be hours and minutes or decimal hours: "
             "head the column 'time (hh.mm)' or 'time (decimal hours)'",
         )
-
-    return read
 
 
 def _of_day(days: float, text: str) -> float:
@@ -145,14 +157,14 @@ def _of_day(days: float, text: str) -> float:
 def _part(frame: Frame, name: str, read: Callable[[str], float] = float) -> Floats:
     """One part of a date or time. The parts of a date are often written once for many rows."""
     cells = frame.texts(name, carried_down=name not in ("hour", "minute", "second"))
-    codes, distinct = factorise(cells.tolist())
+    which, distinct = codes(cells)
     values = []
     for cell in distinct:
         try:
             values.append(read(cell.replace(",", ".")) if cell or name != "second" else 0.0)
         except ValueError:
             values.append(nan)
-    return np.array(values, dtype=float)[codes]
+    return np.array(values, dtype=float)[which]
 
 
 def _clock_from_parts(frame: Frame) -> Floats:
@@ -197,7 +209,7 @@ def _midnights_from_parts(frame: Frame) -> Floats:
         raise frame.error(None, "the dates have no month: name it with --column month=HEADING")
     months = _part(frame, "month", month) if by_month else np.ones(len(frame))
     parts = np.nan_to_num(np.column_stack([_part(frame, "year"), months, day]), nan=-1)
-    codes, distinct = factorise(zip(*parts.clip(-1, 9999).T.tolist(), strict=True))
+    which, distinct = factorise(zip(*parts.clip(-1, 9999).T.tolist(), strict=True))
     midnights = np.full(len(distinct), nan)
     for index, (year, month_of_year, count) in enumerate(distinct):
         with suppress(ValueError):
@@ -206,12 +218,12 @@ def _midnights_from_parts(frame: Frame) -> Floats:
                     int(year), int(month_of_year), int(count) if by_month else 1
                 )
                 midnights[index] = first + (0 if by_month else (count - 1) * DAY_S)
-    frame.skip(np.isnan(midnights[codes]), "the year, month and day are not a date")
-    return midnights[codes]
+    frame.skip(np.isnan(midnights[which]), "the year, month and day are not a date")
+    return midnights[which]
 
 
 def _midnights_of_dates(frame: Frame, days: Texts) -> Floats:
-    codes, distinct = factorise(np.where(frame.kept, days, "").tolist())
+    which, distinct = codes(np.where(frame.kept, days, ""))
     meanings = {day: times.date_meanings(day) for day in distinct}
     try:
         order, by_custom = times.settle_order(meanings, _stated_order(frame))
@@ -226,10 +238,10 @@ def _midnights_of_dates(frame: Frame, days: Texts) -> Floats:
     midnights = np.array([times.meaning_in(order, meanings[day]) for day in distinct], dtype=float)
     for code in np.flatnonzero(np.isnan(midnights)).tolist()[:1000]:
         day = distinct[code]
-        frame.skip(codes == code, f"'{day[:40]}' is not a date" if day else "the row has no date")
-    frame.skip(np.isnan(midnights[codes]), "the row has no date")
+        frame.skip(which == code, f"'{day[:40]}' is not a date" if day else "the row has no date")
+    frame.skip(np.isnan(midnights[which]), "the row has no date")
     _check_converted_dates(frame, [day for day in distinct if meanings[day]])
-    return midnights[codes]
+    return midnights[which]
 
 
 def _stated_order(frame: Frame) -> str | None:
@@ -271,9 +283,9 @@ def _to_utc(frame: Frame, main: str, local_s: Floats, zones: Texts) -> Floats:
     if frame.has("timezone"):
         zones = np.where(zones == "", frame.texts("timezone", carried_down=True), zones)
     utc_s = np.full(len(frame), nan)
-    codes, distinct = factorise(zones.tolist())
+    which, distinct = codes(zones)
     for code, text in enumerate(distinct):
-        rows = np.flatnonzero((codes == code) & frame.kept)
+        rows = np.flatnonzero((which == code) & frame.kept)
         if not len(rows):
             continue
         zone = _zone(frame, main, text, int(rows[0]))
