@@ -3,10 +3,11 @@
 import numpy as np
 
 from gravlogger.survey.advice import Advice
+from gravlogger.survey.loops.lineage import Lineage
 from gravlogger.survey.loops.noise import RATE, Noise, Propagation
 from gravlogger.survey.loops.order import Order
 from gravlogger.survey.loops.sums import distinct
-from gravlogger.survey.loops.values import Values
+from gravlogger.survey.loops.values import Values, offset_terms
 from gravlogger.survey.meter_kinds import meter_kind
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import Loops, Ties
@@ -15,7 +16,12 @@ _SIGNIFICANT_SDS = 3.0
 
 
 def list_loops(
-    ties: Ties, places: Places, order: Order, values: Values, propagation: Propagation
+    ties: Ties,
+    places: Places,
+    order: Order,
+    values: Values,
+    lineage: Lineage,
+    propagation: Propagation,
 ) -> Loops:
     """Loops between bases, and those between other anchors that hold a station.
 
@@ -31,9 +37,9 @@ def list_loops(
     first, last = ends = ends[:, (run[0] == run[1]) & comparable]
 
     count = len(first)
-    terms = values.offsets(ends, np.array([[-1.0], [1.0]]).repeat(count, axis=1))
-    spread = propagation.spread(values.written_out(np.arange(count), *terms), count)
-    misclosure_mgal = values.evaluate(*terms)
+    terms = offset_terms(rows, ends, np.array([[-1.0], [1.0]]).repeat(count, axis=1))
+    spread = propagation.spread(lineage.written_out(terms), count)
+    misclosure_mgal = values.of(terms)
     span_h = (rows.time_s[last] - rows.time_s[first]) / 3600
     unbroken = (order.stretch[first] == order.stretch[last]) & (span_h > 0)
     return Loops(

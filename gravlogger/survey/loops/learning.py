@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, Integers
+from gravlogger.survey.arrays import Flags, Floats, Integers, changes
+from gravlogger.survey.loops.lineage import Lineage
 from gravlogger.survey.loops.noise import SETUP, UNSTATED, WANDER, Noise, Propagation
 from gravlogger.survey.loops.order import Order, shows_drift
-from gravlogger.survey.loops.sums import changes, distinct, ranges, totals
-from gravlogger.survey.loops.values import Values
+from gravlogger.survey.loops.sums import distinct, ranges, totals
+from gravlogger.survey.loops.values import Terms, Values, gravity_terms, offset_terms
 from gravlogger.survey.meter_errors import Evidence, MeterErrors, learn_errors
 from gravlogger.survey.solution import Observations, Ties
 
@@ -21,7 +22,7 @@ _MEDIAN_OF_SQUARES = 0.455
 # A check that shares an occupation with the one before it says less that is new.
 _OVERLAPPING_FREEDOM = 0.6
 _SHARE_STEPS = 5
-_MOST_REPEATS = 2000
+_MOST_REPEATS = 1000
 _RATE_WELL_MEASURED_H = 2.0
 
 
@@ -34,13 +35,22 @@ class Lesson:
     checks: int
 
 
-def learn(ties: Ties, order: Order, values: Values, start: Noise) -> Lesson:
+@dataclass(frozen=True)
+class _Checks:
+    rows: Integers
+    """The occupations compared, with a column for each check."""
+    terms: Terms
+    freedom: Floats
+
+
+def learn(ties: Ties, order: Order, values: Values, lineage: Lineage, start: Noise) -> Lesson:
     rows = ties.observations
-    propagation = values.propagation(start)
-    earlier, later, repeats = _repeats(rows, order, values, propagation)
-    triples, bends = _bends(rows, order, values, propagation)
-    evidence = Evidence.join([repeats, bends])
-    meters = rows.meter[np.array([np.r_[earlier, triples[1]], np.r_[later, triples[1]]])]
+    propagation = lineage.propagation(start)
+    repeats, bends = _repeats(rows, order, values.share), _bends(rows, order)
+    evidence = Evidence.join(
+        [_evidence(each, values, lineage, propagation) for each in (repeats, bends)]
+    )
+    meters = rows.meter[np.hstack([repeats.rows, bends.rows[:2]])]
     expected = evidence.known + evidence.setup + evidence.wander
     telling = evidence.setup > 1e-12
     squares = evidence.squares / np.where(telling, expected, np.inf)
@@ -61,7 +71,7 @@ def learn(ties: Ties, order: Order, values: Values, start: Noise) -> Lesson:
     setup_factor = np.array([each.setup_factor for each in errors])[rows.meter]
     wander_factor = np.array([each.wander_factor for each in errors])[rows.meter]
     offset_mgal = rows.reading_mgal + rows.correction_mgal - values.occupation_mgal
-    jumps = _jumps(rows, offset_mgal, triples, blunder[len(repeats) :])
+    jumps = _jumps(rows, offset_mgal, bends.rows, blunder[len(repeats.freedom) :])
     meter_rate, run_rate = _rates(rows, order, offset_mgal, start)
     noise = Noise(
         start.stated,
@@ -74,47 +84,37 @@ def learn(ties: Ties, order: Order, values: Values, start: Noise) -> Lesson:
     return Lesson(noise, errors, variance_factor, int(telling.sum()))
 
 
-def _repeats(
-    rows: Observations, order: Order, values: Values, propagation: Propagation
-) -> tuple[Integers, Integers, Evidence]:
+def _repeats(rows: Observations, order: Order, share: Floats) -> _Checks:
     """Each visit against the one before it, with the same meter as far as possible."""
-    visits = np.flatnonzero((values.share > 0) & (values.share < 1))
+    visits = np.flatnonzero((share > 0) & (share < 1))
     visits = visits[np.lexsort((rows.meter[visits], rows.station[visits]))]
     opens = changes(rows.station[visits])
     pairs = np.flatnonzero(~opens)
-    freedom = np.where(opens[pairs - 1], 1, _OVERLAPPING_FREEDOM)
-    every = len(pairs) // _MOST_REPEATS + 1
-    earlier, later = visits[pairs[::every] - 1], visits[pairs[::every]]
-    (sources, coefficients), (other_sources, others) = (
-        values.terms(order.step_of(each)) for each in (earlier, later)
-    )
-    terms = np.vstack([sources, other_sources]), np.vstack([coefficients, -others])
-    return earlier, later, _evidence(values, propagation, terms, freedom[::every])
+    pairs = pairs[:: len(pairs) // _MOST_REPEATS + 1]
+    both = np.array([visits[pairs - 1], visits[pairs]])
+    earlier, later = (gravity_terms(rows, order.step_of(each)) for each in both)
+    terms = np.concatenate([earlier[0], later[0]]), np.concatenate([earlier[1], -later[1]])
+    return _Checks(both, terms, np.where(opens[pairs - 1], 1, _OVERLAPPING_FREEDOM))
 
 
-def _bends(
-    rows: Observations, order: Order, values: Values, propagation: Propagation
-) -> tuple[Integers, Evidence]:
+def _bends(rows: Observations, order: Order) -> _Checks:
     anchors = np.flatnonzero(order.anchors)
     triples = np.array([anchors[:-2], anchors[1:-1], anchors[2:]])
     times_s = rows.time_s[triples]
     whole = (order.stretch[triples[0]] == order.stretch[triples[2]]) & (times_s[2] > times_s[0])
     triples, times_s = triples[:, whole], times_s[:, whole]
     lever = (times_s[1] - times_s[0]) / (times_s[2] - times_s[0])
-    terms = values.offsets(triples, np.array([lever - 1, np.ones(len(lever)), -lever]))
+    terms = offset_terms(rows, triples, np.array([lever - 1, np.ones(len(lever)), -lever]))
     freedom = np.where(changes(order.stretch[triples[1]]), 1, _OVERLAPPING_FREEDOM)
-    return triples, _evidence(values, propagation, terms, freedom)
+    return _Checks(triples, terms, freedom)
 
 
-def _evidence(
-    values: Values, propagation: Propagation, terms: tuple[Integers, Floats], freedom: Floats
-) -> Evidence:
-    count = len(freedom)
-    spread = propagation.spread(values.written_out(np.arange(count), *terms), count)
+def _evidence(checks: _Checks, values: Values, lineage: Lineage, start: Propagation) -> Evidence:
+    spread = start.spread(lineage.written_out(checks.terms), len(checks.freedom))
     setup = spread.variance[:, SETUP] + spread.variance[:, UNSTATED]
     wander = spread.variance[:, WANDER]
     known = np.maximum(spread.total - setup - wander, 0)
-    return Evidence(values.evaluate(*terms) ** 2, freedom, known, setup, wander)
+    return Evidence(values.of(checks.terms) ** 2, checks.freedom, known, setup, wander)
 
 
 def _blunders(squares: Floats) -> Flags:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, texts
+from gravlogger.survey.arrays import Flags, Floats, changes, texts
 from gravlogger.survey.loops.closures import advise_on_drift, list_loops
 from gravlogger.survey.loops.learning import Lesson, learn
+from gravlogger.survey.loops.lineage import Lineage
 from gravlogger.survey.loops.noise import RATE, SETUP, STATED, TIDE, UNSTATED, WANDER, Noise, Spread
 from gravlogger.survey.loops.order import Order
-from gravlogger.survey.loops.sums import changes, totals
+from gravlogger.survey.loops.sums import totals
 from gravlogger.survey.loops.values import Values
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import (
@@ -23,24 +24,28 @@ from gravlogger.survey.terms import word_lists
 
 _STATES = texts(["untied", "closed", "provisional", "base"])
 _OUTLIER_SDS = 4.0
+_WORTHWHILE_GAIN = 1.02
 _NEGLIGIBLE_VARIANCE = 1e-14
 
 
 def close_loops(ties: Ties, places: Places) -> Solution:
     rows = ties.observations
     order, start = Order(rows, places), Noise.starting(ties)
-    values = Values(ties, places, order, start)
-    lesson = learn(ties, order, values, start)
-    if ((values.share > 0) & (values.share < 1)).any():
-        values = Values(ties, places, order, lesson.noise)
-    propagation = values.propagation(lesson.noise)
-    spread = propagation.spread(values.sums, len(places))
-    observations, outlier = _observation_values(rows, order, values)
+    values = Values(rows, places, order, start)
+    lineage = Lineage(ties, places, order, values.share)
+    lesson = learn(ties, order, values, lineage, start)
+    repeated = ((values.share > 0) & (values.share < 1)).any()
+    reweighted = Values(rows, places, order, lesson.noise) if repeated else values
+    if _gains(rows, values, reweighted):
+        values, lineage = reweighted, Lineage(ties, places, order, reweighted.share)
+    propagation = lineage.propagation(lesson.noise)
+    spread = propagation.spread(lineage.sums, len(places))
+    observations, outlier = _observation_values(rows, order, values, reweighted.variance)
     # Where visits disagree beyond their errors, it is unknown which of them is wrong.
     disputed = totals(rows.station, outlier, len(places)) > 0
     squares = np.nan_to_num(values.share * observations.residual_mgal**2)
     spread.variance[:, SETUP] += disputed * totals(rows.station, squares, len(places))
-    loops = list_loops(ties, places, order, values, propagation)
+    loops = list_loops(ties, places, order, values, lineage, propagation)
     return Solution(
         _station_values(ties, places, order, values.gravity_mgal, spread, lesson),
         observations,
@@ -49,6 +54,12 @@ def close_loops(ties: Ties, places: Places) -> Solution:
         advise_on_drift(ties, places, loops, start),
         {"loops": len(loops), "checks": lesson.checks},
     )
+
+
+def _gains(rows: Observations, old: Values, new: Values) -> bool:
+    """Whether the new weights lower any station's variance by enough to be worth their cost."""
+    before, after = (totals(rows.station, each.share**2 * new.variance) for each in (old, new))
+    return bool((before > _WORTHWHILE_GAIN * after).any())
 
 
 def _station_values(
@@ -111,7 +122,7 @@ def _relative_variance(spread: Spread, visited: Flags) -> Floats:
 
 
 def _observation_values(
-    rows: Observations, order: Order, values: Values
+    rows: Observations, order: Order, values: Values, variance: Floats
 ) -> tuple[ObservationValues, Flags]:
     gravity_mgal = values.occupation_mgal
     residual_mgal = gravity_mgal - values.gravity_mgal[rows.station]
@@ -122,7 +133,7 @@ def _observation_values(
     drift_mgal = drifted_mgal[opens][opens.cumsum() - 1] - drifted_mgal
 
     redundancy = np.where(values.share > 0, np.maximum(1 - values.share, 0), np.nan)
-    residual_sd_mgal = np.sqrt(values.variance * redundancy)
+    residual_sd_mgal = np.sqrt(variance * redundancy)
     outlier = (redundancy > 0) & (np.abs(residual_mgal) > _OUTLIER_SDS * residual_sd_mgal)
     provisional = order.provisional.copy()
     if order.unused:

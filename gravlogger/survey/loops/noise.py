@@ -5,8 +5,8 @@ from math import tau
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, Integers
-from gravlogger.survey.loops.sums import Sums, changes, totals
+from gravlogger.survey.arrays import Flags, Floats, Integers, changes
+from gravlogger.survey.loops.sums import Sums, totals
 from gravlogger.survey.meter_kinds import meter_kind
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, Ties
@@ -92,7 +92,7 @@ class Propagation:
     written out. The errors of the latter are taken to go together, which errs on the safe side.
     """
 
-    def __init__(self, ties: Ties, places: Places, noise: Noise, long_sums: Sums) -> None:
+    def __init__(self, ties: Ties, places: Places, noise: Noise, long_sums: list[Sums]) -> None:
         self._rows = rows = ties.observations
         self._noise, self._meters = noise, len(ties.meters)
         self._known: Flags = places.base & np.isfinite(places.gravity_mgal)
@@ -104,21 +104,21 @@ class Propagation:
         self._tide = rows.tide_sd_mgal * np.array([np.cos(phase), np.sin(phase)])
         self._resolve(long_sums)
 
-    def _resolve(self, long_sums: Sums) -> None:
-        """Find the errors of the long sums, each of which may hold earlier ones."""
-        opens = changes(long_sums.row)
-        stations = long_sums.row[opens]
+    def _resolve(self, long_sums: list[Sums]) -> None:
+        """Find the errors of the long sums. Each batch may hold stations of the earlier ones."""
+        stations = [batch.row[changes(batch.row)] for batch in long_sums]
+        count = sum(map(len, stations))
         self._slot = np.zeros(len(self._known), dtype=np.int64)
-        self._slot[stations] = np.arange(len(stations))
-        sums = Sums(opens.cumsum() - 1, long_sums.source, long_sums.coefficient)
-        own, held = self._own_spread(sums, len(stations))
-        self._long_sd, self._long_scale = np.sqrt(own.variance), own.scale_mgal
-        starts = changes(held.row).nonzero()[0]
-        for entries in np.split(np.arange(len(held.row)), starts)[1:]:
-            row, earlier = held.row[entries[0]], self._slot[held.source[entries]]
-            inherited = np.abs(held.coefficient[entries]) @ self._long_sd[earlier]
-            self._long_sd[row] = np.hypot(self._long_sd[row], inherited)
-            self._long_scale[row] += held.coefficient[entries] @ self._long_scale[earlier]
+        self._long_sd = np.zeros((count, TIDE + 1))
+        self._long_scale = np.zeros((count, self._meters))
+        done = 0
+        for batch, own in zip(long_sums, stations, strict=True):
+            numbered = Sums(own.searchsorted(batch.row), batch.source, batch.coefficient)
+            spread = self.spread(numbered, len(own))
+            slots = self._slot[own] = np.arange(done, done + len(own))
+            self._long_sd[slots] = np.sqrt(spread.variance)
+            self._long_scale[slots] = spread.scale_mgal
+            done += len(own)
 
     def spread(self, sums: Sums, count: int) -> Spread:
         """``sums`` has ``count`` rows. A row's entries lie together, in order of their source."""

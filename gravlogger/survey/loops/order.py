@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, Integers
-from gravlogger.survey.loops.sums import changes, distinct, ranges
+from gravlogger.survey.arrays import Flags, Floats, Integers, changes
+from gravlogger.survey.loops.sums import distinct, ranges
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import Observations
 

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, Integers
+from gravlogger.survey.arrays import Flags, Floats, Integers, changes
 
 _NEGLIGIBLE = 1e-12
 
@@ -15,14 +15,6 @@ def ranges(starts: Integers, lengths: Integers) -> Integers:
     ends = lengths.cumsum()
     total = ends[-1] if len(ends) else 0
     return np.asarray(np.arange(total) + (starts - ends + lengths).repeat(lengths))
-
-
-def changes(keys: Integers) -> Flags:
-    """True at the first of each series of equal keys."""
-    first = np.empty(len(keys), dtype=bool)
-    first[:1] = True
-    np.not_equal(keys[1:], keys[:-1], out=first[1:])
-    return first
 
 
 def distinct(keys: Integers) -> Integers:

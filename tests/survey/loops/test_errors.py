@@ -5,9 +5,10 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from gravlogger.survey.loops import values as loop_values
+from gravlogger.survey.loops.lineage import Lineage
 from gravlogger.survey.loops.noise import SETUP, WANDER, Noise
 from gravlogger.survey.loops.order import Order
+from gravlogger.survey.loops.values import Values
 from gravlogger.survey.meter_kinds import meter_kind
 from gravlogger.survey.solution import Meter
 from tests.survey.loops.walking import Walk, gravity_sd
@@ -73,12 +74,12 @@ def test_variances_are_those_of_the_methods_response_to_each_error(route):
     order, noise = Order(ties.observations, walk.places), Noise.starting(ties)
 
     def solve(readings):
-        return loop_values.Values(walk.ties(readings), walk.places, order, noise)
+        return Values(walk.ties(readings).observations, walk.places, order, noise)
 
     response = np.array([solve(unit).gravity_mgal for unit in np.eye(count)])
     to_steps = response[::-1].cumsum(axis=0)[::-1]
-    values = solve(np.zeros(count))
-    variance = values.propagation(noise).spread(values.sums, len(walk.names)).variance
+    lineage = Lineage(ties, walk.places, order, solve(np.zeros(count)).share)
+    variance = lineage.propagation(noise).spread(lineage.sums, len(walk.names)).variance
     assert variance[:, SETUP] == pytest.approx(noise.setup @ response**2, abs=1e-12)
     assert variance[:, WANDER] == pytest.approx(noise.wander @ to_steps**2, abs=1e-12)
 
