@@ -264,3 +264,22 @@ def test_a_bad_point_is_refused(row):
     data = f"utc,lat,lon\n2024-03-14 08:00,43,76\n{row}\n".encode()
     with pytest.raises(InputError, match="line 3"):
         read_points("points.csv", data, Settings())
+
+
+def test_a_header_may_take_two_rows():
+    header = "Station,Instrument,Instrument,Time,Reading\n,name,height,UTC,µGal\n"
+    contents = read(f"{header}A,G1,0.2,2024-03-14 08:00,1500\n" * 2)
+    found = contents.readings
+    assert (found.station[1], found.meter[1]) == ("A", "G1")
+    assert (found.instrument_height_m[1], found.value_mgal[1]) == (0.2, 1.5)
+    assert not contents.skipped
+
+
+def test_a_mistyped_year_stands_out():
+    text = HEADER + ROWS + "C,2042-03-14T10:00Z,1\nA,2024-03-14T11:00Z,1\n"
+    assert "line 4: the date differs" in warnings(read(text))
+
+
+def test_lines_that_number_their_own_stations_get_a_warning():
+    text = "line,station,utc,dial\n1,5,2024-03-14 08:00,10\n2,5,2024-03-14 09:00,12\n"
+    assert "station 5 reads differently on lines 1 and 2" in warnings(read(text))

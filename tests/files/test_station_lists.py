@@ -144,3 +144,21 @@ def test_hammer_zones_are_checked_as_they_are_read():
 def test_tabs_that_only_line_up_the_columns():
     stations = read("station\t\tlat\tlon\nA\t\t\t43\t76\nHill Top North\t44\t77\n").stations
     assert (stations.latitude.tolist(), stations.longitude.tolist()) == ([43, 44], [76, 77])
+
+
+def test_idle_words_in_a_heading_do_no_harm():
+    text = "site,Site latitude,GPS lon (deg),Station elevation ft,gravity_obs\nA,43,76,1000,9\n"
+    stations = read(text).stations
+    assert (stations.latitude[0], stations.longitude[0], stations.gravity_mgal[0]) == (43, 76, 9)
+    assert stations.height_m[0] == pytest.approx(304.8)
+
+
+def test_a_column_that_may_be_the_missing_one_gets_a_warning():
+    contents = read("station,lat,lon,IGSN gravity 1971\nA,43,76,979691.7\n")
+    assert '--column "gravity_mgal=IGSN gravity 1971"' in warnings(contents)
+
+
+def test_a_row_with_another_separator_is_no_stations_name():
+    contents = read("station,lat,lon\nA;43;76\nB 43 76\nC,44,77\n")
+    assert contents.stations.station.tolist() == ["C"]
+    assert [line for line, _ in contents.skipped] == [2, 3]

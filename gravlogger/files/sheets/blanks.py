@@ -46,7 +46,7 @@ def _joined(words: list[Word], go_together: Callable[[str, str], bool]) -> list[
 
 def _are_one_heading(first: str, second: str, aligned: bool) -> bool:
     both, left, right = read_heading(f"{first} {second}"), read_heading(first), read_heading(second)
-    if not both or both.is_doubtful:
+    if not both or both.is_doubtful or (left and left.name == "station" != both.name):
         return False
     return not (left and right) or left.name == right.name or (aligned and "_" not in both.text)
 

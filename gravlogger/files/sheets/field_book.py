@@ -8,6 +8,7 @@ import numpy as np
 
 from gravlogger.files.joining import compact_readings
 from gravlogger.files.sheets.frame import Frame
+from gravlogger.files.sheets.headings import mapping
 from gravlogger.files.sheets.positions import apart_m, read_heights, read_positions
 from gravlogger.files.sheets.time_columns import read_times
 from gravlogger.survey.arrays import Floats, Texts, codes, texts
@@ -24,6 +25,7 @@ def read_field_book(frame: Frame) -> Readings:
     values = _values(frame)
     time_s = read_times(frame)
     station = _stations(frame, time_s, values["meter_value"])
+    _check_lines(frame, station, values["meter_value"])
     latitude, longitude, height_m = _one_place_each(frame, station)
     sd_mgal = frame.numbers("sd_mgal" if frame.has("sd_mgal") else "gravity_sd_mgal")
     if frame.has("sd_mgal") and not frame.headings["sd_mgal"].unit and frame.has("reading_mgal"):
@@ -62,7 +64,7 @@ def _values(frame: Frame) -> dict[str, np.ndarray]:
             "column",
             None,
             f"'{frame.called('dial')}' is used and '{frame.called('reading')}' is not: give "
-            f"--column feedback={frame.called('reading')} if it adds to the dial",
+            f"{mapping('feedback', frame.called('reading'))} if it adds to the dial",
         )
     if frame.settings.reading_unit == "mgal":
         mgal, either = np.fmax(mgal, either), frame.unknown()
@@ -87,6 +89,13 @@ def take_gravity_as_reading(frame: Frame) -> None:
     heading = frame.headings.pop("gravity_mgal")
     name = "reading_mgal" if heading.unit else "reading"
     frame.headings[name] = replace(heading, name=name)
+    if frame.has("tide_mgal"):
+        frame.warn(
+            "column",
+            None,
+            f"'{heading.text}' is taken as a reading that holds no tide: if the meter has added "
+            "its tide, as a Scintrex does, set tide=none",
+        )
 
 
 def _meters(frame: Frame) -> Texts:
@@ -110,6 +119,28 @@ def _stations(frame: Frame, time_s: Floats, value: Floats) -> Texts:
         frame.remark("rows with no station that continue the reading above take its station")
     frame.skip(station == "", "the row has no station")
     return station
+
+
+def _check_lines(frame: Frame, station: Texts, value: Floats) -> None:
+    """On a grid, each line may number its stations from the start."""
+    if not frame.has("grid_line"):
+        return
+    first: dict[tuple[str, str], tuple[str, float]] = {}
+    meter, lines = (
+        frame.texts("meter", carried_down=True),
+        frame.texts("grid_line", carried_down=True),
+    )
+    for row in np.flatnonzero(frame.kept).tolist():
+        line, first_value = first.setdefault((meter[row], station[row]), (lines[row], value[row]))
+        if line != lines[row] and abs(value[row] - first_value) > _SAME_SET_UP[1]:
+            frame.warn(
+                "line_station",
+                row,
+                f"station {station[row]} reads differently on lines {line} and {lines[row]}: if "
+                "each line numbers its own stations, give them different names",
+                station[row],
+            )
+            return
 
 
 def _one_place_each(frame: Frame, station: Texts) -> tuple[Floats, Floats, Floats]:
@@ -161,5 +192,5 @@ def _check_height_column(frame: Frame, height_m: Floats) -> None:
             "column",
             None,
             f"'{heading}' is taken as the station's height: if it is the meter's, give "
-            f"--column instrument_height_m={heading}",
+            f"{mapping('instrument_height_m', heading)}",
         )

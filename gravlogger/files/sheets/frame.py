@@ -11,7 +11,7 @@ import numpy as np
 from gravlogger.errors import InputError
 from gravlogger.files.sheets import units
 from gravlogger.files.sheets.header import Header
-from gravlogger.files.sheets.headings import Heading
+from gravlogger.files.sheets.headings import Heading, mapping, sounds_like
 from gravlogger.files.sheets.numbers import (
     MISSING,
     Mark,
@@ -29,7 +29,7 @@ from gravlogger.survey.contents import Contents
 from gravlogger.survey.settings import Settings
 
 DITTO = frozenset(('"', '""', "''", "〃", "”", "„", '-"-', "ditto", "do."))
-_PROTECTED = re.compile(r"""'(?='*[-=+@\t\r])|="(.*)"$""")
+_PROTECTED = re.compile(r"""'(?='*[-=+@\t\r]|\d+$)|="(.*)"$""")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\0\x1a"))
 _FLAGS = dict.fromkeys(("1", "true", "yes", "y", "t", "x", "ja", "oui", "si", "wahr", "vrai"), 1.0)
 _FLAGS |= dict.fromkeys(("0", "false", "no", "n", "f", "nein", "non", "falsch", "faux"), 0.0)
@@ -104,7 +104,7 @@ class Frame:
             if word == name or word in _FLAGS:
                 return _FLAGS.get(word, 1.0)
             if not MISSING.fullmatch(word):
-                raise ValueError("is neither 1 nor 0")
+                raise ValueError(f"is neither 1 nor 0 (--column {name}=none leaves the column out)")
             return nan
 
         return self.convert(name, flag, self.refuse) if self.has(name) else self.unknown()
@@ -193,10 +193,17 @@ class Frame:
     def called(self, name: str) -> str:
         return self.headings[name].text if self.has(name) else name
 
-    def remark_unused_columns(self) -> None:
-        cells = enumerate(self.header.cells)
-        if unused := [cell.strip() for i, cell in cells if cell.strip() and i not in self._read]:
-            self.remark(f"columns not used: {', '.join(unused[:12])}{', …' * (len(unused) > 12)}")
+    def tell_unused_columns(self, needed: Sequence[str]) -> None:
+        """One that sounds like a ``needed`` column, which the table lacks, gets a warning."""
+        cells = enumerate(map(str.strip, self.header.cells))
+        if not (unused := [cell for index, cell in cells if cell and index not in self._read]):
+            return
+        self.remark(f"columns not used: {', '.join(unused[:12])}{', …' * (len(unused) > 12)}")
+        for name in needed:
+            alike = [cell for cell in unused if sounds_like(cell, name)]
+            if alike and not self.has(name) and name not in self.settings.columns:
+                message = f"the column '{alike[0]}' is not used: if it is the {name}, give"
+                self.warn("column", None, f"{message} {mapping(name, alike[0])}")
 
     def check_last_row(self, length: int, usual_length: int) -> None:
         """A file that stops with no line end may have been cut, in the middle of a number."""
@@ -224,11 +231,12 @@ class Frame:
             rivals = (other.name, other.rank) == (heading.name, heading.rank) and other != heading
             own, others = self._columns[heading.index], self._columns[other.index]
             if rivals and others.strip() and others != own:
+                theirs = other.text if other.text != heading.text else str(other.index + 1)
                 self.warn(
                     "column",
                     None,
                     f"'{heading.text}' is used as the {heading.name}, not '{other.text}': "
-                    f"give --column {heading.name}={other.index + 1} for that one",
+                    f"for that one, give {mapping(heading.name, theirs)}",
                 )
         if heading.has_strange_unit:
             message = f"the heading '{heading.text}' names no unit that suits a {heading.name}"

@@ -63,6 +63,7 @@ class _Table:
         self._lines = array("q")
         self._batch: list[list[str]] = []
         self._last_length = 0
+        self._second_row: list[str] = []
 
     def take_if_regular(self, batch: list[Row]) -> bool:
         """Take many rows at once, unless one needs a closer look."""
@@ -86,9 +87,15 @@ class _Table:
         length = len(cells)
         regular = length == self._width and cells[self._probe][-1:].isdigit()
         if not regular or cells[0].startswith(_NOT_A_ROW):
-            if not any(map(str.strip, cells)):
+            if not any(map(str.strip, cells)) or cells == self._second_row:
                 return None
-            if header := self._as_header(line, raw, cells):
+            header = self._as_header(line, raw, cells)
+            richer = header and len(header.names) > len(self._header.names)
+            if not (self._lines or richer) and self._header.is_continued_by(cells):
+                self._header.continue_with(cells)
+                self._second_row = cells
+                return None
+            if header:
                 return header if header.cells != self._header.cells else None
             if not self._is_row(line, cells):
                 return None
@@ -124,10 +131,6 @@ class _Table:
 
     def _is_row(self, line: int, cells: list[str]) -> bool:
         self._check_width(line, len(cells))
-        if self._header.is_unit_row(cells):
-            if not self._lines:
-                self._header.take_units(cells)
-            return False
         if not any(map(str.isalnum, "".join(cells))):
             return False  # A rule below the header.
         if cells[0].lstrip().startswith(_NOT_A_ROW) and not self._is_name(cells):

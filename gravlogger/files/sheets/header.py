@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from gravlogger.files.sheets import units
@@ -59,21 +59,25 @@ class Header:
         filled = sum(bool(cell.strip()) for cell in self.cells)
         return filled > 1 and len(self.headings) >= min(filled / 4, 3)
 
-    def is_unit_row(self, cells: Sequence[str]) -> bool:
-        below = [
-            cells[each.index]
-            for each in self.headings
-            if each.index < len(cells) and each.name not in TEXT_COLUMNS
-        ]
-        return any(map(_is_unit, below)) and not any(map(_is_value, cells))
+    def is_continued_by(self, cells: Sequence[str]) -> bool:
+        """A second row of the header gives units, or the rest of the headings."""
+        below = [(each, cells[each.index]) for each in self.headings if each.index < len(cells)]
+        return not any(map(_is_value, cells)) and any(
+            _is_unit(cell) or _completed(each, cell)
+            for each, cell in below
+            if each.name not in TEXT_COLUMNS
+        )
 
-    def take_units(self, cells: Sequence[str]) -> None:
-        self.headings = [
-            each.with_unit(cells[each.index].strip())
-            if each.index < len(cells) and units.unit_key(cells[each.index])
-            else each
-            for each in self.headings
-        ]
+    def continue_with(self, cells: Sequence[str]) -> None:
+        for place, each in enumerate(self.headings):
+            if each.index < len(cells) and units.unit_key(cell := cells[each.index].strip()):
+                completed = None if _is_unit(cell) else _completed(each, cell)
+                self.headings[place] = completed or each.with_unit(cell)
+
+
+def _completed(heading: Heading, cell: str) -> Heading | None:
+    whole = read_heading(f"{heading.text} {cell}") if units.unit_key(cell) else None
+    return replace(whole, index=heading.index) if whole and not whole.is_doubtful else None
 
 
 def _is_unit(cell: str) -> bool:

@@ -17,7 +17,37 @@ _HARMLESS = re.compile(
     r"|a?msl|asl|orthometric|zone|\d\d?[ns]"
 )
 _ABOUT_TIME = re.compile(r"utc|gmt|ut|z|local|lt|iso|decimal|hours?|\d+|[ymdhs]+|[a-z]{1,3}[sde]t")
-_BY_USER, _OURS, _DOUBTFUL = -1, 0, 10
+_IDLE_WORDS = frozenset(
+    [
+        "station",
+        "stn",
+        "site",
+        "point",
+        "gps",
+        "dgps",
+        "gnss",
+        "rtk",
+        "obs",
+        "observed",
+        "measured",
+        "surveyed",
+        "value",
+        "of",
+        "the",
+        "at",
+        "mark",
+        "ground",
+        "mean",
+        "average",
+        "avg",
+        "final",
+        "adjusted",
+        "geodetic",
+        "decimal",
+        "wgs84",
+    ]
+)
+_BY_USER, _OURS, _WORDY, _DOUBTFUL = -1, 0, 5, 10
 
 
 @dataclass(frozen=True)
@@ -77,7 +107,23 @@ def read_heading(text: str) -> Heading | None:
                 return _settled(Heading(name, text, _OURS if text.lower() == name else rank, unit))
             if count == outside:
                 return Heading(name, text, rank + _DOUBTFUL, unit)
+    telling = [word for word in words if word not in _IDLE_WORDS]
+    plain = read_heading(" ".join(telling)) if telling != words else None
+    if plain and plain.name in UNITS and len(telling[0]) > 1:
+        return replace(plain, text=text, rank=plain.rank + _WORDY)
     return None
+
+
+def sounds_like(text: str, name: str) -> bool:
+    """One of the heading's words is a spelling of our column, and it is no other of ours."""
+    words = [word for word in words_of(text[:80]) if len(word) > 2]
+    return not read_heading(text) and any(SPELLINGS.get(word, ("",))[0] == name for word in words)
+
+
+def mapping(ours: str, theirs: str) -> str:
+    """The option that maps a column, as it is typed."""
+    pair = f"{ours}={theirs}"
+    return f"--column {pair}" if re.fullmatch(r"[\w=.-]+", pair) else f'--column "{pair}"'
 
 
 def _unit_of(words: Sequence[str], name: str) -> str:
@@ -160,6 +206,7 @@ def _settle_letters(cells: Sequence[str], found: dict[int, Heading]) -> None:
             "d": "day",
             "y": "year" if "x" not in keys else "",
             "h": "hour" if following in (["m"], ["mm"], ["min"], ["minute"]) else "",
+            "std": "hour" if following == ["min"] else "",
             "s": "second" if previous == "minute" else "",
         }.get(key)
         if name:

@@ -1,5 +1,6 @@
 """A station list: a row for each station."""
 
+import re
 from dataclasses import replace
 from math import nan
 
@@ -13,6 +14,7 @@ from gravlogger.survey.hammer import parse_hammer
 from gravlogger.survey.station_list import StationList
 
 _STATES = {"base", "provisional", "closed", "adjusted", "untied"}
+_UNSPLIT_ROW = re.compile(r"(?:[\s;,]+-?\d[\d.]*){2}$|[;\t]")
 _SUMS = ("total", "totals", "grand total", "sum", "mean", "average")
 _GRAVITY_ON_EARTH_MGAL = (970_000, 990_000)
 _UNSTATED_UNITS = (("ugal", "µGal", 1e-3), ("gu", "µm/s²", 0.1), ("nms2", "nm/s²", 1e-4))
@@ -83,12 +85,14 @@ def _skip_notes(frame: Frame, station: Texts) -> None:
     notes = [
         name.casefold().rstrip(":") in _SUMS
         or (
-            (name.count(" ") >= 3 or ": " in name)
+            (name.count(" ") >= 3 or ": " in name or bool(_UNSPLIT_ROW.search(name)))
             and not any(cell.strip(" \f-+")[:1].isdigit() for cell in cells)
         )
         for name, *cells in zip(station.tolist(), *others, strict=True)
     ]
-    frame.skip(np.array(notes, dtype=bool), "a note or a sum")
+    frame.skip(
+        np.array(notes, dtype=bool), "a note, a sum, or a row that is not split like the header"
+    )
 
 
 def _gravity(

@@ -39,7 +39,7 @@ def read_tables(sheet: Sheet, header: Header, settings: Settings) -> Contents:
             contents.profile = _profile(frame)
         else:
             raise frame.error(None, what_is_missing(frame.header))
-        frame.remark_unused_columns()
+        frame.tell_unused_columns(_needed(frame, kind))
     contents.readings, contents.stations = join_readings(books), StationList.join(lists)
     contents.skipped.sort()
     contents.taken_for = " and ".join(map(str, dict.fromkeys(kinds or [header.kind])))
@@ -48,6 +48,14 @@ def read_tables(sheet: Sheet, header: Header, settings: Settings) -> Contents:
     ):
         _refuse_all_skipped(sheet, contents)
     return contents
+
+
+def _needed(frame: Frame, kind: Kind) -> list[str]:
+    if kind is not Kind.STATION_LIST:
+        return []
+    heights = [] if frame.has("height_ellipsoidal_m") else ["height_m"]
+    values = [] if frame.has("known_gravity_mgal") else ["gravity_mgal"]
+    return ["latitude", "longitude", *heights, *values]
 
 
 def _refuse_all_skipped(sheet: Sheet, contents: Contents) -> None:

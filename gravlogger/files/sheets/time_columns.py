@@ -55,7 +55,6 @@ def read_times(frame: Frame) -> Floats:
         clocks = np.where(np.isnan(clocks) & (days != ""), 0, clocks)
     frame.skip(np.isnan(clocks), "the row has no time")
     local_s = _midnights(frame, main, days) + clocks
-    _check_midnight(frame, local_s)
     return _to_utc(frame, main, local_s, zones)
 
 
@@ -267,7 +266,8 @@ def _check_converted_dates(frame: Frame, days: list[str]) -> None:
         )
 
 
-def _check_midnight(frame: Frame, local_s: Floats) -> None:
+def _check_dates(frame: Frame, local_s: Floats) -> None:
+    """In a book that is kept in order, a date that was not changed or was mistyped stands out."""
     rows = np.flatnonzero(frame.kept)
     steps = np.diff(local_s[rows])
     same_day = np.diff(local_s[rows] // DAY_S) == 0
@@ -277,9 +277,14 @@ def _check_midnight(frame: Frame, local_s: Floats) -> None:
             int(rows[back[0] + 1]),
             "the clock passes midnight but the date stays: give this row its own date",
         )
+    alone = (np.abs(steps[:-1]) > 0.9 * DAY_S) & (np.abs(steps[:-1] + steps[1:]) < 0.25 * DAY_S)
+    if alone.any() and (steps < 0).sum() <= 1 + len(steps) / 50:
+        message = "the date differs from that of the rows above and below: check it"
+        frame.warn("date", int(rows[np.argmax(alone) + 1]), message)
 
 
 def _to_utc(frame: Frame, main: str, local_s: Floats, zones: Texts) -> Floats:
+    _check_dates(frame, local_s)
     if frame.has("timezone"):
         zones = np.where(zones == "", frame.texts("timezone", carried_down=True), zones)
     utc_s = np.full(len(frame), nan)

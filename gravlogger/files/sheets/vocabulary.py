@@ -27,6 +27,7 @@ TEXT_COLUMNS = {
         gravitymeter gravimetre gravimetro instrument instrumentid instrumentsn instr прибор
         гравиметр | serial serialnumber serialno sn""",
     "run": "run runid runno runname | loop loopid loopno loopnumber loopname circuit рейс",
+    "grid_line": "line lineno lineid profile traverse",
     "state": "state",
     "hammer": "hammer hammerzones",
     "epsg": "epsg epsgcode crs srid",
@@ -169,6 +170,7 @@ SPELLINGS = {
 """Spelling to our name and a rank. The lowest rank wins."""
 
 RANGES = {
+    **dict.fromkeys(("reading", "reading_mgal", "dial"), (-1e7, 1e7, "")),
     "latitude": (-90, 90, "°"),
     "longitude": (-180, 360, "°"),
     "height_m": (-12_000, 9_000, "m"),
