@@ -25,7 +25,6 @@ _Mishap = TypeVar("_Mishap", DialTurn, MisLevelling, MisreadDial, RangeReset, Ta
 
 _LEVELLING_S = 10
 _OVERSHOOT_CU = 0.5
-_DIVISIONS_PER_CU = 10
 _SWING_S, _WATCH_S = 18, 7
 _NULLING_S = _SWING_S + _WATCH_S
 
@@ -158,7 +157,7 @@ class EyeOperator(Operator[Lacoste]):
             self._wait(1)
             seen.append(self.meter.deflection_divisions)
         turn_cu = self._random.gauss(
-            fmean(seen) / _DIVISIONS_PER_CU, self.meter.plan.operator_sd_mgal
+            fmean(seen) * self.meter.cu_per_division(), self.meter.plan.operator_sd_mgal
         )
         self._turn_from_below(self.meter.dial + turn_cu)
 

@@ -81,8 +81,10 @@ def test_the_operator_turns_the_dial_before_the_feedback_runs_out():
     assert max(abs(r.value_mgal) for each in records_by_visit(day, "G191") for r in each) < 2
 
 
-def test_nulling_by_eye_finds_the_differences_in_spite_of_backlash():
-    day = small_day(meters=[PERFECT_LACOSTE | {"kind": "lacoste", "backlash_cu": 0.1}])
+@pytest.mark.parametrize("offset_arcsec", [70, 400])
+def test_nulling_by_eye_finds_the_differences_at_any_sensitivity(offset_arcsec):
+    meter = {"kind": "lacoste", "backlash_cu": 0.1, "anchor_offset_arcsec": offset_arcsec}
+    day = small_day(meters=[PERFECT_LACOSTE | meter])
     dials_cu = np.reshape([action["value"] for action in actions(day, "read")], (5, -1)).mean(1)
     rows = np.loadtxt(day.files["G191-table.csv"].decode().splitlines()[2:], delimiter=",")
     errors = np.interp(dials_cu, *rows.T[:2]) - [visit.gravity_mgal for visit in day.visits]

@@ -38,6 +38,7 @@ class Askania(Gravimeter):
         super().__init__(plan, earth, seed, start_s)
         self.plan = plan
         self.beam = TorsionBeam(gravity_mgal * MGAL)
+        self._mgal_per_rad = self.beam.mgal_per_rad()
         self._mgal_per_division = self.scale * plan.scale_constant_mgal
         self._galvanometer = Smoother(_GALVANOMETER_S, self._step_s)
         self._volts = _INSENSITIVE_VOLTS
@@ -98,7 +99,7 @@ class Askania(Gravimeter):
 
     def _move(self, gravity_mgal: float) -> None:
         self._step_beam(gravity_mgal)
-        seen_mgal = self.beam.angle_rad / self.beam.rad_per_mgal / self.scale
+        seen_mgal = self.beam.angle_rad * self._mgal_per_rad / self.scale
         # The lamp's light goes with about the cube of its voltage, and shifts the zero too.
         seen_mgal *= (self._volts / _INSENSITIVE_VOLTS) ** 3
         seen_mgal += _ZERO_MGAL_PER_VOLT * (self._volts - _INSENSITIVE_VOLTS)

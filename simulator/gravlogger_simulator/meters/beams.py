@@ -36,6 +36,15 @@ class Beam(ABC):
     def balance(self, gravity: float) -> None:
         """Move the measuring screw to where it balances this gravity, level and at φ = 0."""
 
+    def mgal_per_rad(self) -> float:
+        """The gravity that it takes to deflect the beam as it stands. Negative if unstable."""
+        weight = self.moment * self.gravity * cos(self.cross_rad)
+        above, below = (
+            weight * cos(angle + self.long_rad) - self.spring_torque(angle)
+            for angle in (-self.stop_rad, self.stop_rad)
+        )
+        return (above - below) / (2 * self.stop_rad * self.moment * MGAL)
+
     def rest_on_lower_stop(self) -> None:
         self.angle_rad, self.rate = self.stop_rad, 0.0
 
@@ -131,8 +140,6 @@ class TorsionBeam(Beam):
         self._twist_rad = self._TWIST_RAD
         self._travel_m = self._MEASURING_ARM_M * self._TWIST_RAD
         self.damping = 2 * damping_ratio * sqrt(self.inertia * total)
-        self.rad_per_mgal = self.moment * MGAL / total
-        """What the photocell's gain is set by."""
 
     def spring_torque(self, angle_rad: float) -> float:
         arm = self._MEASURING_ARM_M

@@ -55,6 +55,10 @@ class Lacoste(Gravimeter):
     def deflection_divisions(self) -> float:
         return (self.beam.angle_rad - self._null_rad) / AstatizedBeam.DIVISION_RAD
 
+    def cu_per_division(self) -> float:
+        """What a trial turn of the dial shows. An unstable beam gets small turns."""
+        return max(self.beam.mgal_per_rad() * AstatizedBeam.DIVISION_RAD / levers_mgal(1), 0.01)
+
     def _inner_error_mgal(self) -> float:
         free_s = self.time_s - self._unclamped_s
         return self.plan.creep_mgal * math.exp(-free_s / self.plan.creep_time_s)
