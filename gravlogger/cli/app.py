@@ -17,6 +17,10 @@ class Panel(StrEnum):
     HANDOVER = "Hand over and look after"
 
 
+NEGATIVE_NUMBERS = {"ignore_unknown_options": True}
+"""Context settings that let an argument start with a minus sign."""
+
+
 class _ByPanel(TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
         panels = list(Panel)

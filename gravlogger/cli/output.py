@@ -6,10 +6,11 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from gravlogger.cli.options import Format
+from gravlogger.errors import InputError
 from gravlogger.text import printable
 
 if TYPE_CHECKING:
@@ -22,6 +23,25 @@ _QUIET_START_S = 0.7
 
 def tell(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def log_to_standard_error() -> None:
+    import logging
+
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            with suppress(OSError):  # The terminal may be gone, or its disk full.
+                for line in self.format(record).splitlines():
+                    tell(line)
+
+    logger = logging.getLogger("gravlogger")
+    logger.handlers, logger.propagate = [Handler()], False
+    logger.setLevel(logging.INFO)
+
+
+def require_terminal(remedy: str) -> None:
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError(f"the dashboard needs a terminal: {remedy}")
 
 
 def warn(advice: Iterable[Advice]) -> None:
@@ -48,6 +68,7 @@ def print_table(table: Table, form: Format, brief: Sequence[str] = ()) -> None:
     else:
         pieces = text_tables.as_aligned(table, brief or list(table))
     sys.stdout.writelines(pieces)
+    sys.stdout.flush()
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""Turns a journal into results, the same way for logging, import and replay."""
+"""From a journal to results. Live logging, import and replay all compute through here."""

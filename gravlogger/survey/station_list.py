@@ -26,4 +26,6 @@ class StationList(Columns):
     terrain_mgal: Floats = column()
     density: Floats = column()
     local_level_m: Floats = column()
+    hammer: Texts = column("")
+    """Hammer zones, as ``parse_hammer`` reads them."""
     line: Integers = column(0)

@@ -1,6 +1,6 @@
 """A table of results, as commands print it and exports write it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,10 @@ class Table(dict[str, NDArray[Any]]):
     def take(self, rows: Any) -> "Table":
         return Table({name: values[rows] for name, values in self.items()})
 
+    def public(self) -> "Table":
+        """Without the columns that point into the journal."""
+        return Table({name: each for name, each in self.items() if not name.startswith("journal_")})
+
     def tuples(self) -> Iterator[tuple[Any, ...]]:
         """Rows of plain values: ``None`` for the unknown, and ISO 8601 text for times."""
         for start in range(0, self.row_count, _ROWS_AT_ONCE):
@@ -36,6 +40,13 @@ class Table(dict[str, NDArray[Any]]):
 
     def rows(self) -> list[dict[str, Any]]:
         return [dict(zip(self, row, strict=True)) for row in self.tuples()]
+
+
+def join_tables(tables: Sequence[Table]) -> Table:
+    """One below the other. All have the same columns."""
+    if len(tables) == 1:
+        return tables[0]
+    return Table({name: np.concatenate([table[name] for table in tables]) for name in tables[0]})
 
 
 def _as_column(values: ArrayLike) -> NDArray[Any]:
@@ -58,7 +69,7 @@ def plain_values(values: NDArray[Any]) -> list[Any]:
 
 def as_utc(time_s: ArrayLike) -> NDArray[np.datetime64]:
     """POSIX seconds as a ``_utc`` column."""
-    return np.round(np.asarray(time_s, dtype=float) * 1000).astype("datetime64[ms]")
+    return np.asarray(np.round(np.asarray(time_s, dtype=float) * 1000).astype("datetime64[ms]"))
 
 
 def as_seconds(time_utc: NDArray[np.datetime64]) -> Floats:

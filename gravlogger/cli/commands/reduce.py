@@ -13,6 +13,7 @@ from gravlogger.cli.options import (
     SetOption,
     overrides,
 )
+from gravlogger.survey.table_names import check_table_name
 
 
 @app.command(rich_help_panel=Panel.FILES, epilog="Example: gravlogger reduce day1.dat stations.csv")
@@ -26,7 +27,9 @@ def reduce(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Reduce files to anomalies in one step. Nothing is written."""
-    from gravlogger.cli.results import check_table_name, print_results, reduce_files
+    from gravlogger.cli.results import print_result, reduced
 
     check_table_name(table)
-    print_results(reduce_files(files, overrides(settings, columns)), table, form)
+    with reduced(files, overrides(settings, columns)) as results:
+        found, advice, statistics = map(results.table, (table, "advice", "statistics"))
+    print_result(table, found, advice, statistics, form)

@@ -1,0 +1,58 @@
+"""Sends an action to a survey, and says what was done."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import typer
+
+from gravlogger.cli.output import tell
+from gravlogger.errors import InputError
+
+
+class Choice(NamedTuple):
+    """What an edit is about. One of the first four is given."""
+
+    occupation: int | None = None
+    reading: str | None = None
+    run: str | None = None
+    file: str | None = None
+    meter: str | None = None
+
+
+def act_and_tell(survey: Path, kind: str, **fields: Any) -> None:
+    from gravlogger.daemon.client import act
+
+    tell(f"recorded: {act(survey, {'kind': kind, **fields})}")
+
+
+def amend(survey: Path, choice: Choice, **changes: Any) -> None:
+    from gravlogger.daemon.tables import up_to_date
+    from gravlogger.files.times import parse_time
+    from gravlogger.store import selection
+    from gravlogger.survey.settings import Settings
+
+    if sum(each is not None for each in choice[:4]) != 1:
+        raise typer.BadParameter("say with exactly one option what is meant")
+    with up_to_date(survey) as reader:
+        if choice.occupation is not None:
+            chosen = selection.occupation(reader, choice.occupation)
+        elif choice.reading is not None:
+            time_s = parse_time(choice.reading, Settings(timezone="UTC"))
+            chosen = selection.reading(reader, time_s, choice.meter)
+        elif choice.run is not None:
+            chosen = selection.run(reader, choice.run, choice.meter)
+        else:
+            chosen = selection.file(reader, Path(choice.file or "").name, choice.meter)
+    act_and_tell(survey, "amend", **chosen, **changes)
+
+
+def require_station(survey: Path, station: str) -> None:
+    from gravlogger.daemon.channel import request
+    from gravlogger.daemon.tables import current_tables
+
+    known = {
+        name for each in current_tables(survey, ["stations", "plan"]) for name in each["station"]
+    }
+    status = request(survey, {"command": "status"}) or {}
+    if station not in known and station != status.get("station"):
+        raise InputError(f"there is no station '{station}': see the stations table")

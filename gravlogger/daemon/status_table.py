@@ -1,0 +1,33 @@
+"""The daemon's status as a table, with a row for each instrument."""
+
+from typing import Any
+
+import numpy as np
+
+from gravlogger.daemon.control import Message
+from gravlogger.survey.table import Table, as_utc
+
+_TEXTS = ("source", "kind", "port", "state", "cause", "station", "recording_fault", "results_fault")
+_FLAGS = ("running", "recording", "settled")
+_COUNTS = ("process", "received_bytes", "received", "skipped", "readings", "buffered_bytes")
+_NUMBERS = ("silent_s", "mean_mgal", "sd_mgal", "battery_v")
+
+
+def status_table(status: Message) -> Table:
+    rows: dict[str, dict[str, Any]] = {link["source"]: link for link in status.get("links", [])}
+    for meter in status.get("meters", []):
+        rows[meter["name"]] = {"source": meter["name"], **meter, **rows.get(meter["name"], {})}
+    whole = [{**status, "station": "", **row} for row in rows.values()] or [status]
+
+    def column(name: str, blank: object, kind: type) -> Any:
+        return np.array([blank if row.get(name) is None else row[name] for row in whole], kind)
+
+    return Table(
+        {
+            **{name: column(name, "", object) for name in _TEXTS},
+            **{name: column(name, False, bool) for name in _FLAGS},
+            **{name: column(name, 0, int) for name in _COUNTS},
+            **{name: column(name, np.nan, float) for name in _NUMBERS},
+            "time_utc": as_utc(column("time_s", np.nan, float)),
+        }
+    )

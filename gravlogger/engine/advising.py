@@ -1,0 +1,109 @@
+"""Gathers the advice of every step between the journal and the anomalies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gravlogger.survey import station_doubts
+from gravlogger.survey.advice import Advice
+from gravlogger.survey.calibrating import missing_table
+from gravlogger.survey.corrections import UNCORRECTED_SD_MGAL
+from gravlogger.text import counted
+
+if TYPE_CHECKING:
+    from gravlogger.engine.results import Results
+
+
+def gather_problems(results: Results) -> list[Advice]:
+    engine, occupations = results.engine, results.measured.occupations
+    problems = [*engine.ledger.damaged, *engine.ledger.setting_problems, *results.measured.problems]
+    problems += [
+        Advice("file", source.problem) for source in engine.library.sources if source.problem
+    ]
+    files = {(s.imported.entry.origin, s.entry): f"{s.name}: " for s in engine.library.sources}
+    seen = set()
+    for row in np.flatnonzero(occupations.problem != ""):
+        if (message := occupations.problem[row]) not in seen:
+            seen.add(message)
+            file = files.get((occupations.origin[row], occupations.entry[row]), "")
+            time_s = float(occupations.time_s[row])
+            kind = "table" if message == missing_table(occupations.meter[row]) else "dial"
+            problems.append(Advice(kind, file + message, occupations.station[row], time_s))
+    results.terrain  # noqa: B018  (Computing it shows whether the model can be read.)
+    return problems + engine.terrain.problems
+
+
+def gather_advice(results: Results) -> list[Advice]:
+    engine, places = results.engine, results.places
+    advice = [
+        *results.problems,
+        *(item for source in engine.library.sources for item in source.contents.advice),
+        *_from_streams(results),
+        *station_doubts.conflicts(results.measured.listing.lists),
+        *station_doubts.far_stations(places),
+        *station_doubts.similar_names(results.measured.places.station.tolist()),
+        *station_doubts.missing_positions(places),
+        *_about_occupations(results),
+        *_about_meters(results),
+        *results.solution.advice,
+        *results.terrain[1],
+    ]
+    return list({(item.kind, item.message): item for item in advice}.values())
+
+
+def _from_streams(results: Results) -> Iterator[Advice]:
+    for stream in results.engine.reception.meter_streams():
+        state = stream.state
+        yield from (Advice(**doubt) for doubt in state.doubts)
+        if state.fault:
+            kept = f"{counted(state.count, 'reading')} that it decoded earlier are used"
+            yield Advice("driver", f"meter {stream.source}: {state.fault}; {kept}")
+
+
+def _about_occupations(results: Results) -> Iterator[Advice]:
+    measured = results.measured
+    occupations = measured.occupations
+    lacking = (occupations.tide_sd_mgal > UNCORRECTED_SD_MGAL / 2) & (occupations.count > 0)
+    if lacking.any():
+        remedy = (
+            "the file has none: leave the setting tide at its default"
+            if measured.settings.tide == "file"
+            else "no position is known: give a station list, or set position=LAT,LON"
+        )
+        message = (
+            f"no tide is taken out of {counted(int(lacking.sum()), 'occupation')}, which leaves "
+            f"up to 0.2 mGal in each, because {remedy}"
+        )
+        yield Advice("tide", message)
+    empty = (occupations.count == 0) & ~occupations.rejected & (occupations.problem == "")
+    for row in np.flatnonzero(empty):
+        station, meter = occupations.station[row], occupations.meter[row]
+        message = (
+            f"station {station} was closed with no usable reading of meter {meter}: check the "
+            "link and the raw lines, and occupy it again"
+        )
+        yield Advice("link", message, station, float(occupations.time_s[row]))
+
+
+def _about_meters(results: Results) -> Iterator[Advice]:
+    measured = results.measured
+    read = [meter.name for meter in results.problem.ties.meters]
+    for name, own in measured.settings.meters.items():
+        if read and name not in read and not (own.port or own.kind):
+            message = f"the settings of meter {name} apply to no reading: the meters are "
+            yield Advice("settings", message + ", ".join(read))
+    by_eye = {span.meter for span in results.engine.ledger.spans.all if span.values}
+    for meter in sorted(by_eye):
+        known = (
+            measured.method.calibrator.reads_a_dial(meter)
+            or measured.settings.meter(meter).scale != 1
+        )
+        if not known and measured.settings.reading_unit != "mgal":
+            yield Advice(
+                "dial",
+                f"the readings of meter {meter} are taken as mGal, because it has no table: import "
+                f"its table, set meters.{meter}.dial_factor_mgal, or set reading_unit=mgal",
+            )

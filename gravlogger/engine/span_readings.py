@@ -1,0 +1,167 @@
+"""The readings of an occupation that the operator opened, and their mean."""
+
+from dataclasses import dataclass, replace
+from math import nan
+
+import numpy as np
+
+from gravlogger.engine.clock import Offset, offset_s
+from gravlogger.engine.spans import Span
+from gravlogger.engine.stream import Stream
+from gravlogger.survey.arrays import Flags, Floats, Integers
+from gravlogger.survey.calibrating import Calibrator
+from gravlogger.survey.corrections import Corrector, Sites
+from gravlogger.survey.occupations import Occupations, Reduced, average
+from gravlogger.survey.readings import Readings
+from gravlogger.survey.settling import Settling, settle
+
+Offsets = tuple[Offset, ...] | list[Offset]
+_BY_EYE = -1
+"""The index of a reading that is an entry of its own."""
+
+
+@dataclass(frozen=True)
+class Part:
+    """A span is one occupation, or two where the meter's range was reset in it."""
+
+    reduced: Reduced
+    settling: Settling | None
+    """Nothing for readings by eye."""
+
+
+@dataclass(frozen=True)
+class SpanReader:
+    span: Span
+    stream: Stream | None
+    site: Sites
+    offsets: Offsets
+    calibrator: Calibrator
+    corrector: Corrector
+
+    @property
+    def opened_s(self) -> float:
+        return float(self._utc_s(np.array([self.span.first]), self.span.opened_s)[0])
+
+    def parts(self, first: int = 0) -> list[Part]:
+        """``first`` leaves out the entries before it."""
+        span = self.span
+        streamed = Readings.of(0)
+        if self.stream and not self.stream.state.names_stations:
+            streamed = self.stream.readings(max(span.first, first), span.last)
+        if span.values:
+            # What the operator reads and enters counts before what the port may be sending.
+            both = Reduced.join([self.reduce(self.by_eye()), self.reduce(streamed).unused()])
+            return [Part(both.take(np.argsort(both.readings.entry, kind="stable")), None)]
+        reduced = self.reduce(streamed)
+        cuts = np.flatnonzero(reduced.readings.tare[1:]) + 1
+        return [
+            self._settled(reduced.take(rows)) for rows in np.split(np.arange(len(streamed)), cuts)
+        ]
+
+    def occupations(self, tare_before: bool) -> Occupations:
+        span = self.span
+        found = [_mean(part) for part in self.parts() if len(part.reduced.readings)]
+        if not found:
+            if self.stream and self.stream.state.names_stations:
+                return Occupations.of(0)
+            ends_s = self._utc_s(np.array([span.first, span.last]), [span.opened_s, span.closed_s])
+            found = [Occupations.of(1, time_s=ends_s.mean(), start_s=ends_s[0], end_s=ends_s[1])]
+        occupations = Occupations.join(found)
+        first = np.arange(len(occupations)) == 0
+        return occupations.with_columns(
+            meter=span.meter,
+            station=span.station,
+            tare=occupations.tare | (first & (span.tare or tare_before)),
+            new_run=first & span.new_run,
+            rejected=occupations.rejected | span.rejected,
+            operator=span.operator,
+            origin=span.origin,
+            entry=span.first,
+            opened=True,
+        )
+
+    def reduce(self, received: Readings) -> Reduced:
+        """Every reading that has a value and is not rejected is marked as used."""
+        span = self.span
+        arrival_s = self._utc_s(received.entry, received.arrival_s)
+        dial_cu, lacks_dial = self._dial_cu(received)
+        height_m = span.instrument_height_m
+        readings = received.with_columns(
+            meter=span.meter,
+            station=span.station,
+            time_s=np.where(np.isnan(received.time_s), arrival_s, received.time_s + span.shift_s),
+            arrival_s=arrival_s,
+            dial_cu=dial_cu,
+            instrument_height_m=received.instrument_height_m if height_m is None else height_m,
+            rejected=self._verdicts(received, rejected=True) | span.rejected,
+        )
+        calibrated = self.calibrator.calibrate(readings)
+        if lacks_dial.any():
+            problem = f"no dial value was entered for meter {span.meter} at station {span.station}"
+            calibrated = calibrated.with_columns(
+                reading_mgal=np.where(lacks_dial, nan, calibrated.reading_mgal),
+                problem=f"{problem}: give it with 'gravlogger edit dial'"
+                if lacks_dial.all()
+                else "",
+            )
+        sites = self.site.take(np.zeros(len(readings), dtype=np.int64))
+        used = np.isfinite(calibrated.reading_mgal) & ~readings.rejected
+        return Reduced(readings, calibrated, self.corrector.correct(readings, sites), used)
+
+    def _utc_s(self, entries: Integers, system_s: object) -> Floats:
+        added_s = offset_s(self.offsets, entries) + self.span.shift_s
+        return np.asarray(np.asarray(system_s, dtype=float) + added_s)
+
+    def by_eye(self) -> Readings:
+        entries, times_s, values = zip(*self.span.values, strict=True)
+        dial = self.calibrator.reads_a_dial(self.span.meter)
+        return Readings.of(
+            len(values),
+            meter_value=values,
+            value_mgal=0.0 if dial else values,
+            dial_cu=values if dial else nan,
+            arrival_s=times_s,
+            origin=self.span.origin,
+            entry=entries,
+            index=_BY_EYE,
+        )
+
+    def _dial_cu(self, received: Readings) -> tuple[Floats, Flags]:
+        """The dial of each reading, and which readings need one and have none."""
+        span = self.span
+        needed = np.isnan(received.dial_cu) & (received.index != _BY_EYE)
+        if not (self.stream and self.stream.state.uses_operator_dial and needed.any()):
+            return received.dial_cu, np.zeros(len(received), dtype=bool)
+        if span.dials:
+            entries, values = zip(*span.dials, strict=True)
+            which = np.searchsorted(entries, received.entry) - 1
+            # Readings before the first entry were taken while the dial was being turned, unless
+            # the operator entered it only after the last of them.
+            before = values[0] if which.max() < 0 else nan
+            dial_cu = np.array([*values, before])[which]
+        else:
+            dial_cu = np.full(len(received), nan if span.dial_cu is None else span.dial_cu)
+        dial_cu = np.where(needed, dial_cu, received.dial_cu)
+        return dial_cu, needed & np.isnan(dial_cu) & (span.meter in self.calibrator.dial_meters)
+
+    def _verdicts(self, readings: Readings, *, rejected: bool) -> Flags:
+        found = np.zeros(len(readings), dtype=bool)
+        for entry, indexes, verdict in self.span.verdicts:
+            rows = readings.entry == entry
+            if indexes is not None:
+                rows &= np.isin(readings.index, indexes)
+            found[rows] = verdict == rejected
+        return found
+
+    def _settled(self, reduced: Reduced) -> Part:
+        readings = reduced.readings
+        settling = settle(readings.time_s, np.where(reduced.used, reduced.corrected_mgal, nan))
+        used = settling.used | (reduced.used & self._verdicts(readings, rejected=False))
+        return Part(replace(reduced, used=used), settling)
+
+
+def _mean(part: Part) -> Occupations:
+    occupation = average(part.reduced, np.zeros(1, dtype=np.int64))
+    if part.settling is None:
+        return occupation
+    return occupation.with_columns(sd_mgal=part.settling.sd_mgal, settled=part.settling.settled)

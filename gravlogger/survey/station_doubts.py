@@ -1,0 +1,108 @@
+"""Warnings about stations that need all of them, or several files, to be seen."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gravlogger.physics.geodesy import distance_m, wrap_longitude
+from gravlogger.survey.advice import Advice
+from gravlogger.survey.places import Places
+from gravlogger.survey.station_list import StationList
+from gravlogger.text import counted
+
+_FAR_M = 200_000.0
+_FAR_SPREADS = 30.0
+_SAME_POSITION_M = 100.0
+_SAME_HEIGHT_M = 1.0
+_SAME_GRAVITY_MGAL = 0.005
+_NAMES_SHOWN = 5
+
+
+def far_stations(places: Places) -> Iterator[Advice]:
+    places = places.take(np.isfinite(places.latitude))
+    if len(places) < 2:
+        return
+    latitude, longitude = places.latitude, wrap_longitude(places.longitude)
+    middle = [np.quantile(values, 0.5, method="lower") for values in (latitude, longitude)]
+    away_m = distance_m(latitude, longitude, *middle)
+    usual_m = float(np.quantile(away_m, 0.5, method="lower"))
+    for row in np.flatnonzero(away_m > max(_FAR_M, _FAR_SPREADS * usual_m)):
+        north, east = latitude[row], longitude[row]
+        slips = {
+            "its latitude may have the wrong sign": (-north, east),
+            "its longitude may have the wrong sign": (north, -east),
+            "both signs may be wrong": (-north, -east),
+            "its latitude and longitude may be swapped": (east, north),
+        }
+        fitting = (
+            slip for slip, there in slips.items() if distance_m(*there, *middle) < away_m[row] / 10
+        )
+        yield Advice(
+            "position",
+            f"station {places.station[row]} lies {away_m[row] / 1000:,.0f} km from the others, at "
+            f"{north:.5f}, {east:.5f}: {next(fitting, 'check its position')}. It is used as given, "
+            "for the tide too, until it is corrected",
+            places.station[row],
+        )
+
+
+def similar_names(stations: Sequence[str]) -> Iterator[Advice]:
+    seen: dict[str, str] = {}
+    for station in stations:
+        first = seen.setdefault("".join(station.casefold().split()), station)
+        if first != station:
+            message = (
+                f"the names '{first}' and '{station}' differ only in case or blanks, and count as "
+                "two stations: rename one if they are the same"
+            )
+            yield Advice("name", message, station)
+
+
+def missing_positions(places: Places) -> Iterator[Advice]:
+    unplaced = np.isnan(places.latitude)
+    for what, rows in (("position", unplaced), ("height", np.isnan(places.height_m) & ~unplaced)):
+        if len(names := places.station[rows]):
+            listed = ", ".join(names[:_NAMES_SHOWN]) + (", …" if len(names) > _NAMES_SHOWN else "")
+            message = (
+                f"no {what} is known for {counted(len(names), 'station')} ({listed}), so there is "
+                "no anomaly: give a station list with latitude, longitude and height_m"
+            )
+            yield Advice(what, message, names[0] if len(names) == 1 else "")
+
+
+def conflicts(lists: Sequence[tuple[str, StationList]]) -> Iterator[Advice]:
+    """Where two named lists disagree. The later is the one that is used."""
+    if len(lists) < 2:
+        return
+    joined = StationList.join([stations for _, stations in lists])
+    sources = [name for name, stations in lists for _ in range(len(stations))]
+    for what, column in (
+        ("position", "latitude"),
+        ("height", "height_m"),
+        ("base", "gravity_mgal"),
+    ):
+        stated = np.isfinite(getattr(joined, column))
+        stated &= joined.base != 0 if what == "base" else ~joined.planned
+        rows = np.flatnonzero(stated)
+        last = dict(zip(joined.station[rows].tolist(), rows.tolist(), strict=True))
+        used = np.array([last[name] for name in joined.station[rows]], dtype=np.int64)
+        apart, limit, unit = _apart(what, joined.take(rows), joined.take(used))
+        for each in np.flatnonzero(apart > limit):
+            station, other, winner = joined.station[rows[each]], rows[each], used[each]
+            thing = "gravity value" if what == "base" else what
+            yield Advice(
+                what,
+                f"station {station} has two {thing}s, {apart[each]:,.3f} {unit} apart, in "
+                f"{sources[other]} and {sources[winner]}. The second is used: leave one out, or "
+                "settle it with 'gravlogger edit place'",
+                station,
+            )
+
+
+def _apart(what: str, one: StationList, other: StationList) -> tuple[np.ndarray, float, str]:
+    if what == "position":
+        apart_m = distance_m(one.latitude, one.longitude, other.latitude, other.longitude)
+        return apart_m, _SAME_POSITION_M, "m"
+    if what == "height":
+        return np.abs(one.height_m - other.height_m), _SAME_HEIGHT_M, "m"
+    return np.abs(one.gravity_mgal - other.gravity_mgal), _SAME_GRAVITY_MGAL, "mGal"
