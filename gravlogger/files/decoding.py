@@ -121,6 +121,8 @@ def _unicode_encoding(data: bytes) -> str | None:
     stray = valid = 0
     for offset in range(0, len(data), _BLOCK):
         block = decoder.decode(data[offset : offset + _BLOCK], offset + _BLOCK >= len(data))
+        if block.isascii():
+            continue
         stray += len(_STRAY_BYTE.findall(block))
         valid += len(_MULTIBYTE_CHARACTER.findall(block))
         if stray + valid > 10_000:

@@ -2,7 +2,6 @@
 
 import re
 
-from gravlogger.errors import InputError
 from gravlogger.files.decoding import Text
 
 _CG5 = "a binary file of a CG-5: give the text dump (.txt) that Scintrex's SCTUTIL writes from it"
@@ -28,10 +27,8 @@ _CONTROL = re.compile("[\0-\x08\x0e-\x1f]")
 _SENTENCE = re.compile(r"\$[A-Z]{2}(?:GGA|RMC|GSV|GSA|ZDA|GLL),")
 
 
-def refuse_binary(name: str, data: bytes) -> None:
-    for start, what in _BY_FIRST_BYTES.items():
-        if data.startswith(start):
-            raise InputError(f"{name}: it is {what}")
+def binary_format(data: bytes) -> str | None:
+    return next((what for start, what in _BY_FIRST_BYTES.items() if data.startswith(start)), None)
 
 
 def what_else(text: Text) -> str | None:

@@ -9,7 +9,7 @@ from gravlogger.files.blq import is_blq, read_blq
 from gravlogger.files.decoding import Progress, Text, decode
 from gravlogger.files.dumps import DriverOptions, kind_of_dump, read_dump
 from gravlogger.files.joining import join_contents
-from gravlogger.files.other_formats import refuse_binary, what_else
+from gravlogger.files.other_formats import binary_format, what_else
 from gravlogger.files.repeated_stations import one_row_each
 from gravlogger.files.settings_file import settings_in
 from gravlogger.files.sheets.calibration_tables import read_calibration_tables
@@ -39,8 +39,7 @@ def read_file(
     driver_options: DriverOptions | None = None,
 ) -> Contents:
     """What the file holds. ``InputError`` says why it cannot be read, or what must be set."""
-    limits.check_file_size(name, len(data))
-    refuse_binary(name, data)
+    _check_readable(name, data)
     if is_workbook(data):
         contents = _read_workbook(name, data, settings, progress, driver_options)
     else:
@@ -62,9 +61,8 @@ def read_file(
 
 def read_settings(name: str, data: bytes) -> dict[str, Any] | None:
     """The settings by dotted key, or nothing if this is another kind of file."""
-    if is_workbook(data) or len(data) > limits.SETTINGS_BYTES:
+    if is_workbook(data) or binary_format(data) or len(data) > limits.SETTINGS_BYTES:
         return None
-    refuse_binary(name, data)
     return settings_in(decode(name, data, None))
 
 
@@ -73,8 +71,7 @@ def read_points(name: str, data: bytes, settings: Settings) -> Table:
 
     Only the time must be given.
     """
-    limits.check_file_size(name, len(data))
-    refuse_binary(name, data)
+    _check_readable(name, data)
     if is_workbook(data):
         choices = [[sheet] for sheet in workbook_sheets(name, data, [], None)]
     else:
@@ -86,6 +83,12 @@ def read_points(name: str, data: bytes, settings: Settings) -> Table:
         f"{name}: no column is known as the time: head the columns time_utc, latitude, longitude "
         "and height_m"
     )
+
+
+def _check_readable(name: str, data: bytes) -> None:
+    limits.check_file_size(name, len(data))
+    if what := binary_format(data):
+        raise InputError(f"{name}: it is {what}")
 
 
 def _read_text(text: Text, settings: Settings, driver_options: DriverOptions | None) -> Contents:

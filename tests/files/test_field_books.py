@@ -283,3 +283,13 @@ def test_a_mistyped_year_stands_out():
 def test_lines_that_number_their_own_stations_get_a_warning():
     text = "line,station,utc,dial\n1,5,2024-03-14 08:00,10\n2,5,2024-03-14 09:00,12\n"
     assert "station 5 reads differently on lines 1 and 2" in warnings(read(text))
+
+
+def test_a_column_that_is_mapped_to_time_utc_is_utc_unless_a_zone_is_set():
+    text, mapped = "station,when,dial\nA,2024-03-14 08:00,1\n", {"columns__time_utc": "when"}
+    assert read(text, **mapped).readings.time_s[0] == posix("2024-03-14T08:00Z")
+    assert read(text, **mapped, timezone="+1").readings.time_s[0] == posix("2024-03-14T07:00Z")
+
+
+def test_readings_with_positions_but_no_known_time_are_no_station_list():
+    assert "--column time=" in refusal("station,when,dial,lat,lon\nA,2024-03-14 08:00,1,43,76\n")

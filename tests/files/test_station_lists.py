@@ -162,3 +162,9 @@ def test_a_row_with_another_separator_is_no_stations_name():
     contents = read("station,lat,lon\nA;43;76\nB 43 76\nC,44,77\n")
     assert contents.stations.station.tolist() == ["C"]
     assert [line for line, _ in contents.skipped] == [2, 3]
+
+
+def test_an_absolute_value_is_known_gravity_whatever_it_is_called():
+    contents = read("station,value,sigma\nA,979691.7,12\n")
+    assert contents.stations.gravity_mgal[0] == 979691.7
+    assert "'sigma' is taken to be in mGal, but looks like µGal" in warnings(contents)

@@ -28,6 +28,7 @@ _GAP_MGAL = 0.02
 """Good tables continue within 0.01 mGal, the last digit of their values."""
 _BEND_MGAL = 0.06
 """Without factors, a row is checked against the slope of the interval before."""
+_LEAST_STEP_CU = 1e-6
 _END_MARKS = ([88888.0], [99999.0])
 _MARKS: tuple[Mark, ...] = (".", ",")
 _ROLES = {
@@ -89,7 +90,7 @@ def read_calibration_tables(sheets: Sequence[Sheet]) -> Contents | None:
 def _steady_steps(draft: _Draft) -> int:
     """Counts a step once if the value rises at the usual rate, and again if the factor agrees."""
     _, counter, value, factor = draft.columns()
-    rising = (np.diff(counter) > 0) & (np.diff(value) > 0) & (counter[:-1] >= 0)
+    rising = (np.diff(counter) > _LEAST_STEP_CU) & (np.diff(value) > 0) & (counter[:-1] >= 0)
     if not rising.any():
         return 0
     slope = np.diff(value)[rising] / np.diff(counter)[rising]
@@ -233,7 +234,7 @@ def _table(sheet: Sheet, draft: _Draft, contents: Contents) -> CalibrationTable:
             "more, each a counter reading, its value in mGal and perhaps a factor: correct the row"
         )
     step = np.diff(counter)
-    if not (rising := (step > 1e-6) & np.isfinite(value[1:])).all():
+    if not (rising := (step > _LEAST_STEP_CU) & np.isfinite(value[1:])).all():
         raise InputError(
             f"{sheet.at(int(line[1:][~rising][0]))}: the counter reading does not rise, or has no "
             "value: correct it, or put the meter's name above it if a new table starts here"

@@ -27,9 +27,7 @@ def read_field_book(frame: Frame) -> Readings:
     station = _stations(frame, time_s, values["meter_value"])
     _check_lines(frame, station, values["meter_value"])
     latitude, longitude, height_m = _one_place_each(frame, station)
-    sd_mgal = frame.numbers("sd_mgal" if frame.has("sd_mgal") else "gravity_sd_mgal")
-    if frame.has("sd_mgal") and not frame.headings["sd_mgal"].unit and frame.has("reading_mgal"):
-        sd_mgal = sd_mgal * frame.headings["reading_mgal"].size
+    sd_mgal = frame.errors("sd_mgal" if frame.has("sd_mgal") else "gravity_sd_mgal", "reading_mgal")
     columns = dict(
         **values,
         meter=_meters(frame),

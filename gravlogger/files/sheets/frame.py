@@ -3,26 +3,24 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from math import inf, isnan, nan
+from dataclasses import replace
+from math import isnan, nan
 
 import numpy as np
 
 from gravlogger.errors import InputError
 from gravlogger.files.sheets import units
+from gravlogger.files.sheets.decimal_marks import DecimalMarks
 from gravlogger.files.sheets.header import Header
 from gravlogger.files.sheets.headings import Heading, mapping, sounds_like
 from gravlogger.files.sheets.numbers import (
     MISSING,
     Mark,
-    decimal_marks,
-    first_unclear,
     number_and_unit,
     plain_numbers,
-    shapes_of,
 )
 from gravlogger.files.sheets.sheet import STORED_NUMBER, Sheet
-from gravlogger.files.sheets.vocabulary import NUMBER_COLUMNS, RANGES, UNITS
+from gravlogger.files.sheets.vocabulary import RANGES, UNITS
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import Flags, Floats, Texts, texts
 from gravlogger.survey.contents import Contents
@@ -53,7 +51,7 @@ class Frame:
         self.lines = np.array(lines, dtype=np.int64)
         self.kept = np.ones(len(lines), dtype=bool)
         self._columns = columns
-        self._shapes_by_index: dict[int, str] = {}
+        self._marks = DecimalMarks(header.headings, columns, sheet.separator)
         self._read: set[int] = set()
         self.headings: dict[str, Heading] = {}
         # Of two columns for one thing, an empty one is no rival.
@@ -115,12 +113,30 @@ class Frame:
             return self.unknown()
         on_fault = on_fault or self.leave_unknown
         heading, column = self.headings[name], self.column(name)
-        mark = self._mark_of(name)
+        mark, unclear = self._marks.of(heading, self.settings.decimal_mark)
+        if unclear is not None:
+            raise self.error(
+                unclear,
+                f"the {heading.text} '{self.cell(name, unclear)}' could have a mark for decimals "
+                "or for thousands: set decimal_mark to point or comma",
+            )
         values = plain_numbers(column, mark)
         if values is None:
             values = self.convert(name, lambda cell: _number(cell, mark, heading), on_fault)
-        values[np.isin(values, _STANDS_FOR_NONE)] = nan
+        values[np.isin(values, _STANDS_FOR_NONE + (0,) * (name == "pressure_hpa"))] = nan
         return self.in_range(name, values * heading.size, on_fault)
+
+    def errors(self, name: str, of: str, on_fault: "OnFault | None" = None) -> Floats:
+        """Standard errors in mGal. With no unit of their own, they have that of their values."""
+        if not self.has(name) or self.headings[name].unit:
+            return self.numbers(name, on_fault)
+        if self.has(of) and self.headings[of].unit in units.GRAVITY:
+            self.headings[name] = replace(self.headings[name], unit=self.headings[of].unit)
+        sd_mgal = self.numbers(name, on_fault)
+        if (sd_mgal >= 1).any() and not (sd_mgal < 1).any():
+            message = f"'{self.called(name)}' is taken to be in mGal, but looks like µGal"
+            self.warn("unit", None, f"{message}: name its unit in the heading")
+        return sd_mgal
 
     def in_range(self, name: str, values: Floats, on_fault: "OnFault") -> Floats:
         low, high, unit = RANGES.get(name, (-1e12, 1e12, ""))
@@ -243,46 +259,6 @@ class Frame:
             if heading.unit in units.ANY:
                 raise self.error(None, f"{message}: correct it, or --column {heading.name}=none")
             self.warn("unit", None, f"{message}, so the usual one is assumed: check it")
-
-    def _shapes(self, name: str) -> str:
-        index = self.headings[name].index
-        if index not in self._shapes_by_index:
-            self._shapes_by_index[index] = shapes_of(self._columns[index])
-        return self._shapes_by_index[index]
-
-    @cached_property
-    def _marks_of_file(self) -> set[Mark]:
-        marks: set[Mark] = set()
-        for name in self.headings.keys() & NUMBER_COLUMNS.keys():
-            if "," in self.peek(name) and not self._reaches_thousands(name):
-                marks.add(",")
-            marks |= decimal_marks(self._shapes(name))
-        return marks
-
-    def _reaches_thousands(self, name: str) -> bool:
-        return RANGES.get(name, (0, inf))[1] / abs(self.headings[name].size) >= 1000
-
-    def _mark_of(self, name: str) -> Mark:
-        """The decimal mark of those numbers of a column that could be read either way."""
-        column = self.column(name)
-        if not self._reaches_thousands(name):
-            return "," if "," in column else "."
-        if self.settings.decimal_mark:
-            return "." if self.settings.decimal_mark == "point" else ","
-        if "," not in column and ("." not in column or STORED_NUMBER in column):
-            return "."
-        own = decimal_marks(shapes := self._shapes(name))
-        if "," not in column and (own or "," not in self._marks_of_file):
-            return "."
-        marks = own or self._marks_of_file or ({","} if self.sheet.separator == ";" else set())
-        mark = next(iter(marks)) if len(marks) == 1 else None
-        if (row := first_unclear(column, shapes, mark, "," in own)) is not None:
-            raise self.error(
-                row,
-                f"the {self.called(name)} '{self.cell(name, row)}' could have a mark for decimals "
-                "or for thousands: set decimal_mark to point or comma",
-            )
-        return mark or "."
 
 
 OnFault = Callable[[str, dict[int, str]], None]

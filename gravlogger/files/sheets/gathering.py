@@ -56,8 +56,9 @@ class _Table:
             self._width = max(self._width, self._usual)
         self._check_width(header.line, self._width)
         self._first_cells = {cells[0].strip() for cells in sample if cells}
-        numbers = (each.index for each in header.headings if each.name in NUMBER_COLUMNS)
-        self._probe = next(numbers, self._indexes[0])
+        numbers = [each.index for each in header.headings if each.name in NUMBER_COLUMNS]
+        filled = Counter(index for cells in sample for index in _filled(cells))
+        self._probe = max(numbers or self._indexes, key=filled.__getitem__)
         """A row with a number in this column is no header, no note and no row of units."""
         self._columns: dict[int, list[str]] = {index: [] for index in self._indexes}
         self._lines = array("q")

@@ -76,6 +76,10 @@ class Heading:
     def is_doubtful(self) -> bool:
         return self.rank >= _DOUBTFUL
 
+    @property
+    def is_mapped(self) -> bool:
+        return self.rank == _BY_USER
+
     def with_unit(self, text: str) -> "Heading":
         unit = self.unit or _unit_of(words_of(text), self.name)
         return _settled(replace(self, text=f"{self.text} ({text})", unit=unit))

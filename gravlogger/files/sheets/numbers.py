@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from math import inf, isfinite
+from math import isfinite
 from typing import Literal
 
 import numpy as np
@@ -19,11 +19,11 @@ MISSING = re.compile(
 EITHER_WAY = re.compile(r" *[-+−]?[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
 """The mark in such a number may set off decimals or thousands."""
 
-_OTHER_MARK: dict[Mark, Mark] = {".": ",", ",": "."}
+OTHER_MARK: dict[Mark, Mark] = {".": ",", ",": "."}
 _SHAPE = str.maketrans("23456789", "11111111")
 _ALL_GROUPED = {
     mark: re.compile(rf"(?: *+-?(?:1\d{{0,2}}(?:\{other}\d{{3}})++|\d*+)(?:\{mark}\d++)? *+\n)*+")
-    for mark, other in _OTHER_MARK.items()
+    for mark, other in OTHER_MARK.items()
 }
 _PLAIN = b"0123456789+-.eE \n" + STORED_NUMBER.encode()
 _NUMBER = re.compile(r"([-+]?) ?([\d.,](?:[\d.,]|[ '](?=\d{3}))*)([eEdD][-+]?\d{1,3})? ?(.*)")
@@ -31,13 +31,6 @@ _GROUPS = re.compile(r"[1-9]\d{0,2}([., '])(?:\d{2,3}\1)*\d{3}")
 _TYPOGRAPHY = str.maketrans(
     "−–‐‑’′‘´″”“º˚\xa0\u202f\u2009\u2007０１２３４５６７８９．", "----''''\"\"\"°°    0123456789."
 )
-_SHOWS_DECIMALS = {
-    mark: re.compile(
-        rf"(?m)^[^\d{STORED_NUMBER}\n]*(?:(?:0|\d{{4,}}|[\d ']*\d[{other} ']\d{{3}})?\{mark}\d"
-        rf"|\d+\{mark}(?!\d{{3}}(?!\d))\d|\d{{1,3}}(?:\{other}\d{{3}}){{2}})"
-    )
-    for mark, other in _OTHER_MARK.items()
-}
 _PART = r"(\d{1,3}(?:[.,]\d*)?)"
 _ANGLE = re.compile(
     rf"([NSEW]?) ?([-+]?) ?{_PART}(?:(?: ?(?:°|DEG|[D:*O-]) ?| ){_PART}"
@@ -50,38 +43,9 @@ def shapes_of(column: str) -> str:
     return "\n".join(set(column.translate(_SHAPE).split("\n")))
 
 
-def decimal_marks(column: str) -> set[Mark]:
-    """The marks that some line of the text can only be using for decimals."""
-    return {mark for mark in _OTHER_MARK if _SHOWS_DECIMALS[mark].search(column)}
-
-
-def first_unclear(column: str, shapes: str, mark: Mark | None, points_too: bool) -> int | None:
-    """The row of a number that the column's mark does not settle, if it has one.
-
-    The other mark is for thousands, unless the number then towers over its neighbours and fits
-    among them otherwise: then it may be a slip of the hand.
-    """
-    found = map(EITHER_WAY.match, shapes.split("\n"))
-    if not any(each and each[1] != mark for each in found):
-        return None
-    cells = column.split("\n")
-    either = {cell: each[1] for cell in set(cells) if (each := EITHER_WAY.match(cell))}
-    if mark is None:
-        unclear = {cell for cell, own in either.items() if own == "," or points_too}
-    else:
-        sizes = {}
-        for cell in set(cells):
-            with suppress(ValueError):
-                sizes[cell] = abs(number_and_unit(cell, mark)[0])
-        others = [size for cell, size in sizes.items() if either.get(cell, mark) == mark]
-        limit = max(3 * max(others), 500 * min(others)) if others else inf
-        unclear = {cell for cell, size in sizes.items() if size > limit}
-    return next((row for row, cell in enumerate(cells) if cell in unclear), None)
-
-
 def plain_numbers(column: str, mark: Mark) -> Floats | None:
     """The quick way, for lines that are empty or hold a number and nothing else."""
-    if (other := _OTHER_MARK[mark]) in column:
+    if (other := OTHER_MARK[mark]) in column:
         if not _ALL_GROUPED[mark].fullmatch(shapes_of(column) + "\n"):
             return None
         column = column.replace(other, "")

@@ -85,7 +85,7 @@ def _skip_notes(frame: Frame, station: Texts) -> None:
     notes = [
         name.casefold().rstrip(":") in _SUMS
         or (
-            (name.count(" ") >= 3 or ": " in name or bool(_UNSPLIT_ROW.search(name)))
+            (name.count(" ") >= 3 or ": " in name or bool(_UNSPLIT_ROW.search(name[-80:])))
             and not any(cell.strip(" \f-+")[:1].isdigit() for cell in cells)
         )
         for name, *cells in zip(station.tolist(), *others, strict=True)
@@ -116,11 +116,9 @@ def _gravity(
         frame.refuse(name, dict.fromkeys(np.flatnonzero(large).tolist(), cause))
     _check_sizes(frame, name, gravity)
     error = next(filter(frame.has, errors), errors[0])
-    if frame.has(error) and not frame.headings[error].unit:
-        frame.headings[error] = replace(frame.headings[error], unit=frame.headings[name].unit)
     if (gravity > low).any():
         gravity = np.where(gravity == 0, nan, gravity)  # Among absolute values, 0 stands for none.
-    return gravity, frame.numbers(error, frame.refuse)
+    return gravity, frame.errors(error, name, frame.refuse)
 
 
 def _check_sizes(frame: Frame, name: str, gravity: Floats) -> None:

@@ -1,6 +1,7 @@
 """Reads each table of a sheet as what its columns make it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -69,26 +70,37 @@ def _refuse_all_skipped(sheet: Sheet, contents: Contents) -> None:
 
 
 def _kind_by_values(frame: Frame) -> Kind | None:
-    """Beside a clock, a column called gravity holds readings, unless its values are absolute."""
+    """People call readings gravity, and known gravity a value. Clocks and sizes tell them apart."""
     kind = frame.header.kind
+    if kind not in (Kind.FIELD_BOOK, Kind.STATION_LIST) or frame.has("state"):
+        return kind
     timed = frame.has("time", "hour", "posix_time") or ":" in frame.peek("date")
-    if kind is Kind.STATION_LIST and timed and frame.has("gravity_mgal") and not frame.has("state"):
-        gravity = frame.numbers("gravity_mgal", lambda name, faults: None)
-        stations = frame.texts("station")[np.isfinite(gravity)].tolist()
-        repeats = len(set(stations)) < len(stations)
-        if repeats or not (frame.has("base") or (np.abs(gravity) > _ABSOLUTE_MGAL).any()):
+    reading = next(filter(frame.has, READING_COLUMNS), None)
+    if reading and not timed and not frame.has("gravity_mgal", "known_gravity_mgal"):
+        if not _is_absolute(frame, reading):
+            return Kind.FIELD_BOOK
+        frame.headings["gravity_mgal"] = replace(frame.headings.pop(reading), name="gravity_mgal")
+        return Kind.STATION_LIST
+    if reading or not timed:
+        return kind
+    stations = [name for name in frame.texts("station").tolist() if name]
+    repeats = len(set(stations)) < len(stations)
+    if frame.has("gravity_mgal"):
+        if repeats or not (frame.has("base") or _is_absolute(frame, "gravity_mgal")):
             take_gravity_as_reading(frame)
             return Kind.FIELD_BOOK
-    if kind is Kind.STATION_LIST and frame.has("time", "hour") and not frame.has("gravity_mgal"):
-        stations = frame.texts("station").tolist()
-        if len(set(stations)) < len(stations) and len(frame.header.cells) > len(frame.headings):
-            frame.warn(
-                "column",
-                None,
-                "no column of readings is known, so the table is read as a station list: if it "
-                "is a field book, give --column reading_mgal=HEADING or --column dial=HEADING",
-            )
+    elif repeats and len(frame.header.cells) > len(frame.headings):
+        frame.warn(
+            "column",
+            None,
+            "no column of readings is known, so the table is read as a station list: if it is a "
+            "field book, give --column reading_mgal=HEADING or --column dial=HEADING",
+        )
     return kind
+
+
+def _is_absolute(frame: Frame, name: str) -> bool:
+    return bool((frame.numbers(name, lambda name, faults: None) > _ABSOLUTE_MGAL).any())
 
 
 def _profile(frame: Frame) -> Table | None:
@@ -100,7 +112,7 @@ def _profile(frame: Frame) -> Table | None:
     }
     frame.skip(np.isnan(sum(columns.values())), "the row has no distance, or no anomaly")
     if error := next(filter(frame.has, ("anomaly_sd_mgal", "sd_mgal", "gravity_sd_mgal")), None):
-        columns["sd_mgal"] = frame.numbers(error)
+        columns["sd_mgal"] = frame.errors(error, anomaly)
     return Table(columns).take(frame.kept) if frame.kept.any() else None
 
 

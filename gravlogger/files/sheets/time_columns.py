@@ -4,30 +4,19 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, tzinfo
-from functools import cache, lru_cache
-from math import isnan, nan
-from operator import itemgetter
-from sys import intern
+from math import nan
 
 import numpy as np
 
 from gravlogger.files import times
 from gravlogger.files.sheets.frame import Frame
-from gravlogger.files.sheets.numbers import MISSING
 from gravlogger.files.sheets.sheet import STORED_NUMBER
+from gravlogger.files.sheets.time_cells import all_iso, split_cells
 from gravlogger.files.times import DAY_S
 from gravlogger.survey.arrays import Floats, Texts, codes, factorise, texts
 from gravlogger.survey.settings.reading import time_zone
 
-_LOCAL_ISO = r"(?:19[1-9]|20\d)\d-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?"
-_ISO = re.compile(rf"{_LOCAL_ISO}(Z|[-+]\d\d:\d\d|)", re.ASCII)
-_ALL_ISO = re.compile(rf"(?:{_LOCAL_ISO}\n)*+", re.ASCII)
-_DATE_THEN_CLOCK = re.compile(r"([\d./-]{8,10})[ T](\d\d?:\d\d.*)")
 _HEADING_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt|ut|z)(?![a-z])(?: ?[-+−] ?\d[\d:.]*)?")
-_BARE_NUMBER = re.compile(r"\d{1,13}(?:[.,]\d*)?(?:e-\d\d?)?", re.ASCII | re.IGNORECASE)
-_ANY_DAY = re.compile(r"1899-12-3[01]|1900-01-0[01]|1904-01-01")
-
-_Parts = tuple[str, float, str]
 
 
 def read_times(frame: Frame) -> Floats:
@@ -41,9 +30,9 @@ def read_times(frame: Frame) -> Floats:
         raise frame.error(
             None, "no column gives the time of the readings: name it with --column time=HEADING"
         )
-    if not (main == "date" and frame.has("hour")) and (quick := _all_iso(frame.column(main))):
+    if not (main == "date" and frame.has("hour")) and (quick := all_iso(frame.column(main))):
         return _to_utc(frame, main, *quick)
-    days, clocks, zones = _split(frame, main)
+    days, clocks, zones = split_cells(frame, main)
     if frame.has("hour") and (main == "date" or np.isnan(clocks).all()):
         clocks = _clock_from_parts(frame)
     elif np.isnan(clocks).all() and frame.kept.any():
@@ -56,101 +45,6 @@ def read_times(frame: Frame) -> Floats:
     frame.skip(np.isnan(clocks), "the row has no time")
     local_s = _midnights(frame, main, days) + clocks
     return _to_utc(frame, main, local_s, zones)
-
-
-def _all_iso(column: str) -> tuple[Floats, Texts] | None:
-    """The quick way, for a column that a program wrote."""
-    if not (first := _ISO.match(column)):
-        return None
-    zone = first[1]
-    bare = column.replace(zone, "") if zone else column
-    in_one_zone = not zone or column.count(zone) == column.count("\n") + 1
-    if in_one_zone and _ALL_ISO.fullmatch(bare + "\n"):
-        with suppress(ValueError):
-            stamps = np.array(bare.split("\n"), dtype="datetime64[us]")
-            return stamps.astype(np.int64) / 1e6, np.broadcast_to(texts([zone]), len(stamps))
-    return None
-
-
-def _split(frame: Frame, name: str) -> tuple[Texts, Floats, Texts]:
-    """Each cell's date as written, seconds since midnight, and zone."""
-    rows, cells = codes(frame.texts(name, carried_down=name == "date"))
-    read_number = _NumberReader(frame, name, [*filter(_BARE_NUMBER.fullmatch, cells)])
-    is_date = cache(lambda text: bool(times.date_meanings(text)))
-
-    @lru_cache(maxsize=DAY_S)
-    def split(cell: str) -> _Parts:
-        if MISSING.fullmatch(cell):
-            return "", nan, ""
-        day, clock, zone = times.split_time(cell)
-        if isnan(clock) and _BARE_NUMBER.fullmatch(cell):
-            return read_number(cell.replace(",", "."))
-        if name == "time" and (dotted := re.fullmatch(r"(\d\d?)\.(\d\d)\.(\d\d)", cell)):
-            return "", times.clock_s(*map(int, dotted.groups())), ""
-        if isnan(clock) and not is_date(day):
-            raise ValueError("is not a date or a time")
-        times.written_zone(zone)
-        return "" if _ANY_DAY.fullmatch(day) else day, clock, zone
-
-    parts, causes = [], {}
-    for code, cell in enumerate(cells):
-        try:
-            # Times seldom repeat, but their dates and their clocks do.
-            if (halves := _DATE_THEN_CLOCK.fullmatch(cell)) and is_date(halves[1]):
-                parts.append((intern(halves[1]), *split(halves[2])[1:]))
-            else:
-                parts.append(split(cell))
-        except ValueError as error:
-            parts.append(("", nan, ""))
-            causes[code] = str(error)
-    if causes:
-        faulty = np.flatnonzero(np.isin(rows, list(causes))).tolist()
-        frame.skip_rows(name, {row: causes[rows[row]] for row in faulty})
-    days, clocks, zones = (map(itemgetter(place), parts) for place in range(3))
-    return texts(days)[rows], np.fromiter(clocks, float)[rows], texts(zones)[rows]
-
-
-class _NumberReader:
-    """A bare number is a spreadsheet's day count, a POSIX time, or a clock without its colon."""
-
-    def __init__(self, frame: Frame, name: str, numbers: list[str]) -> None:
-        self._frame, self._heading = frame, frame.called(name).lower().replace("_", " ")
-        dated = frame.has("year", "date") or "date" in frame.header.stated
-        self._holds_dates = name == "date" or not dated
-        self._largest = max((float(each.replace(",", ".")) for each in numbers), default=0)
-        self._digits = max(map(len, numbers), default=0)
-        in_posix_time = frame.has("posix_time") or re.search("stamp|epoch| s$", self._heading)
-        if self._digits == 10 and 1e8 <= self._largest < 1e10 and not in_posix_time:
-            frame.warn("date", None, f"'{frame.called(name)}' is read as seconds since 1970")
-
-    def __call__(self, text: str) -> _Parts:
-        value = float(text)
-        if value >= 1e8:
-            days, seconds = divmod(value / 1000 if value > 1e11 else value, DAY_S)
-            return str(int(days) + times.SPREADSHEET_DAY_OF_1970), seconds, "Z"
-        if self._holds_dates or ("." in text and value > 10_000):
-            return text.partition(".")[0], _of_day(value, text), ""
-        return "", self._clock_s(text, value), ""
-
-    def _clock_s(self, text: str, value: float) -> float:
-        if re.search(r"h[.,]m", self._heading):
-            return times.clock_s(int(value), round(value % 1 * 100), 0)
-        if re.search(r"dec|\bh(ours?|rs?)?\b(?![: ]m)", self._heading) and self._largest <= 24:
-            return times.clock_s(value, 0, 0)
-        if self._largest < 1:
-            return round(value * DAY_S, 1)
-        if text.isdecimal() and self._digits > 2:
-            digits = text.zfill(6) if self._digits > 4 else text.zfill(4) + "00"
-            return times.clock_s(int(digits[:-4]), int(digits[-4:-2]), int(digits[-2:]))
-        raise self._frame.error(
-            None,
-            f"a time such as {text} could be hours and minutes or decimal hours: "
-            "head the column 'time (hh.mm)' or 'time (decimal hours)'",
-        )
-
-
-def _of_day(days: float, text: str) -> float:
-    return round(days % 1 * DAY_S, 1) if "." in text else nan
 
 
 def _part(frame: Frame, name: str, read: Callable[[str], float] = float) -> Floats:
@@ -168,21 +62,20 @@ def _part(frame: Frame, name: str, read: Callable[[str], float] = float) -> Floa
 
 def _clock_from_parts(frame: Frame) -> Floats:
     if not frame.has("minute") and ":" in frame.column("hour"):
-        return _split(frame, "hour")[1]
+        return split_cells(frame, "hour")[1]
     hour = _part(frame, "hour")
     minute = _part(frame, "minute") if frame.has("minute") else np.zeros(len(frame))
     second = _part(frame, "second")
     possible = (hour >= 0) & (hour <= 24) & (minute >= 0) & (minute < 60)
     possible &= (second >= 0) & (second < 61)
     frame.skip(~possible, "the hour, minute and second are not a time of day")
-    return np.asarray(
-        np.where(possible, hour, nan) * 3600 + np.where(possible, minute * 60 + second, 0)
-    )
+    hour, minute, second = np.where(possible, [hour, minute, second], nan)
+    return np.asarray(hour * 3600 + minute * 60 + second)
 
 
 def _midnights(frame: Frame, main: str, days: Texts) -> Floats:
     if main == "time" and frame.has("date") and not days.all():
-        days = np.where(days == "", _split(frame, "date")[0], days)
+        days = np.where(days == "", split_cells(frame, "date")[0], days)
     if days.any():
         own = np.where(days != "", np.arange(len(days)), 0)
         return _midnights_of_dates(frame, days[np.maximum.accumulate(own)])
@@ -315,6 +208,8 @@ def _zone(frame: Frame, main: str, written: str, row: int) -> tzinfo:
         zone = times.written_zone(written or stated.replace(STORED_NUMBER, ""))
     except ValueError as error:
         raise frame.error(row, f"the time {error}: correct it") from None
-    if not (zone or frame.settings.timezone):
-        raise frame.error(row, f"the time {times.NO_ZONE}")
-    return zone or time_zone(frame.settings.timezone or "")
+    if zone or frame.settings.timezone:
+        return zone or time_zone(frame.settings.timezone or "")
+    if "time_utc" in frame.settings.columns and frame.headings[name].is_mapped:
+        return UTC
+    raise frame.error(row, f"the time {times.NO_ZONE}")
