@@ -15,6 +15,8 @@ from gravlogger.survey.terms import marks_of
 _LINE_WIDTH = 0.05
 """Stations form a line if half of them lie within this share of its length from it."""
 
+_OWN_TERMS = "reading", "setup", "drift", "height", "position", "terrain"
+
 Ends = tuple[float, float, float, float]
 """The latitude and longitude of a line's start, and those of its end."""
 
@@ -55,19 +57,17 @@ def column_of(stations: Table, name: str) -> Floats:
 def own_sd_mgal(stations: Table) -> Floats:
     """The least error that each anomaly has against its neighbours.
 
-    Left out are the density's error, which follows the relief as a whole, and what the stations
-    have in common of errors that are only assumed: their scatter tells that better.
+    The density's error is left out, as it follows the relief as a whole. Errors that are only
+    assumed count with a third of their usual size, since the stations' scatter tells them better.
     """
-    variance = column_of(stations, "bouguer_relative_sd_mgal") ** 2
-    variance -= np.nan_to_num(column_of(stations, "density_relative_sd_mgal")) ** 2
+    whole = column_of(stations, "bouguer_relative_sd_mgal") ** 2
+    whole -= np.nan_to_num(column_of(stations, "density_relative_sd_mgal")) ** 2
+    variance = whole.copy()
     if "assumed" in stations:
-        for term, marked in marks_of(
-            stations["assumed"], ("height", "position", "terrain")
-        ).items():
+        for term, marked in marks_of(stations["assumed"], _OWN_TERMS).items():
             guess = np.nan_to_num(column_of(stations, f"{term}_sd_mgal")) ** 2 * marked
-            variance -= np.minimum(guess, np.median(guess))
-    floor = np.nan_to_num(column_of(stations, "gravity_relative_sd_mgal")) ** 2
-    return np.sqrt(np.maximum(variance, floor))
+            variance -= np.minimum(guess, np.median(guess)) * 8 / 9
+    return np.sqrt(np.maximum(variance, whole / 9).clip(0))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ import numpy as np
 
 from gravlogger.survey.arrays import Floats, Integers
 
+NORMAL_95 = 1.959964
 Neighbours = tuple[Integers, Integers]
 """Pairs of rows whose stations lie next to each other."""
 

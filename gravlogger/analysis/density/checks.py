@@ -44,14 +44,24 @@ def check_relief(relief: Relief, fit: Regression, result: DensityAnalysis) -> No
         )
 
 
-def check_residuals(relief: Relief, fit: Regression, result: DensityAnalysis) -> float:
+def check_residuals(
+    relief: Relief, fit: Regression, fitted: bool, result: DensityAnalysis
+) -> float:
     """Returns the factor by which the intervals must be widened."""
     if np.std(fit.residual_mgal) < EXACT_MGAL:
         return 1.0
-    neighbours, unknowns = relief.neighbours(), len(relief.height_m) - fit.freedom
-    factor = widening(fit.residual_mgal, fit.influence, neighbours, unknowns)
-    correlation = neighbour_correlation(fit.residual_mgal, neighbours)
+    factor = _widening(relief, fit)
+    correlation = neighbour_correlation(fit.residual_mgal, relief.neighbours())
     result.add_finding("correlation of neighbouring residuals", correlation)
+    if not fitted and (fuller := _with_needed_trend(relief, fit)):
+        # What a trend does to the density is known, and need not be guessed from the residuals.
+        margin95 = abs(fuller.density - fit.density) + _widening(relief, fuller) * fuller.margin95
+        result.warn(
+            "trend",
+            f"The anomalies have a regional trend, so the residuals are correlated "
+            f"({correlation:+.2f}). With --trend the density is {fuller.density:.3f} g/cm³.",
+        )
+        return max(margin95 / fit.margin95, 1.0)
     if factor > 1:
         result.warn(
             "correlated",
@@ -62,34 +72,53 @@ def check_residuals(relief: Relief, fit: Regression, result: DensityAnalysis) ->
     return factor
 
 
-def check_trend(relief: Relief, fit: Regression, fitted: bool, result: DensityAnalysis) -> None:
-    if (positions_m := relief.positions_m()) is None:
-        return
-    attraction = relief.attraction_mgal - relief.attraction_mgal.mean()
-    apart = levelled(attraction, positions_m)
-    shared = 1 - (apart @ apart) / (attraction @ attraction)
-    if shared > 0.5:
+def _widening(relief: Relief, fit: Regression) -> float:
+    unknowns = len(relief.height_m) - fit.freedom
+    return widening(fit.residual_mgal, fit.influence, relief.neighbours(), unknowns)
+
+
+def _with_needed_trend(relief: Relief, fit: Regression) -> Regression | None:
+    """The fit with a trend, if chance cannot explain how much better it is."""
+    positions_m = relief.positions_m()
+    if positions_m is None or fit.freedom < 2 + positions_m.shape[1]:
+        return None
+    if _share_in_trend(relief, positions_m) > 0.999:
+        return None
+    fuller = parasnis(relief.free_air_mgal, relief.attraction_mgal, positions_m)
+    squares = [float(each.residual_mgal @ each.residual_mgal) for each in (fit, fuller)]
+    chance = chance_of_gain(squares[0], squares[1], positions_m.shape[1], fuller.freedom)
+    return fuller if chance < 0.01 else None
+
+
+def _share_in_trend(relief: Relief, positions_m: Floats) -> float:
+    """How much of the relief's attraction a trend can mimic."""
+    attraction = relief.attraction_mgal
+    return float(1 - np.var(levelled(attraction, positions_m)) / np.var(attraction))
+
+
+def scale_error(relief: Relief, fit: Regression) -> float:
+    """What the meter's scale error does to the density. It leaves no trace in the residuals."""
+    sd_mgal = np.nan_to_num(column_of(relief.stations, "scale_sd_mgal"))
+    gravity_mgal = column_of(relief.stations, "gravity_mgal")
+    # The budget's term grows with the difference in gravity from the base.
+    apart_mgal = np.abs(gravity_mgal - gravity_mgal[np.argmin(sd_mgal)]).max()
+    scale_sd = np.ptp(sd_mgal) / apart_mgal if apart_mgal else 0.0
+    return float(scale_sd * abs(fit.influence @ (gravity_mgal - gravity_mgal.mean())))
+
+
+def check_trend(relief: Relief, fitted: bool, result: DensityAnalysis) -> None:
+    positions_m = relief.positions_m()
+    if positions_m is not None and _share_in_trend(relief, positions_m) > 0.5:
         cost = (
             "The fitted trend takes up most of the relief's effect."
             if fitted
             else f"Each mGal of it across the stations shifts the density by about "
-            f"{1 / np.ptp(attraction):.2g} g/cm³, with no trace in the error."
+            f"{1 / np.ptp(relief.attraction_mgal):.2g} g/cm³, with no trace in the error."
         )
         result.warn(
             "trend_follows_height",
             f"The ground rises to one side, so a regional trend would follow the height. {cost} "
             "Cross a whole hill or valley.",
-        )
-    if fitted or shared > 0.999 or fit.freedom < 2 + positions_m.shape[1]:
-        return
-    fuller = parasnis(relief.free_air_mgal, relief.attraction_mgal, positions_m)
-    squares = [float(each.residual_mgal @ each.residual_mgal) for each in (fit, fuller)]
-    chance = chance_of_gain(squares[0], squares[1], positions_m.shape[1], fuller.freedom)
-    if chance < 0.01 and np.std(fit.residual_mgal) > EXACT_MGAL:
-        result.warn(
-            "trend",
-            f"The anomalies have a regional trend. With --trend the density is "
-            f"{fuller.density:.3f} ± {fuller.density_sd:.3f} g/cm³.",
         )
 
 

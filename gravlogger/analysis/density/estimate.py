@@ -1,6 +1,7 @@
 """The density of a survey's stations, with what speaks against it."""
 
 from collections.abc import Sequence
+from math import hypot
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from gravlogger.analysis.density.regression import (
 )
 from gravlogger.analysis.density.relief import Relief, gather_relief
 from gravlogger.analysis.density.result import ENOUGH_RELIEF_M, LEAST_RELIEF_M, DensityAnalysis
+from gravlogger.analysis.statistics import NORMAL_95
 from gravlogger.physics.constants import SLAB_MGAL_PER_M
 from gravlogger.survey.arrays import Floats
 from gravlogger.survey.chart import Chart, Series
@@ -87,24 +89,25 @@ def _estimate(relief: Relief, trend: Floats | None, result: DensityAnalysis) -> 
     arrays = relief.free_air_mgal, relief.attraction_mgal
     fit = parasnis(*arrays, trend)
     checks.check_relief(relief, fit, result)
-    checks.check_trend(relief, fit, trend is not None, result)
+    checks.check_trend(relief, trend is not None, result)
     if not result.accepts(fit.density, fit.margin95, _WIDEST_MARGIN):
         return
-    factor = checks.check_residuals(relief, fit, result)
+    factor = checks.check_residuals(relief, fit, trend is not None, result)
     checks.check_influence(relief, fit, trend, result)
-    result.enter("parasnis", fit.density, fit.density_sd, factor * fit.margin95)
-    result.adoptable["parasnis"] = fit.density, factor * fit.density_sd
+    if scale_sd := checks.scale_error(relief, fit):
+        result.add_finding("error from the meter's scale, in the intervals", scale_sd, "g/cm3")
 
+    def enter(method: str, found: Regression, shown_sd: float) -> float:
+        margin95 = hypot(factor * found.margin95, NORMAL_95 * scale_sd)
+        result.enter(method, found.density, shown_sd, margin95)
+        result.adoptable[method] = found.density, hypot(factor * found.density_sd, scale_sd)
+        return margin95
+
+    margin95 = enter("parasnis", fit, fit.density_sd)
     uncorrelated = jung(*arrays, relief.height_m, trend)
-    margin95 = factor * uncorrelated.margin95
-    result.enter("nettleton", uncorrelated.density, uncorrelated.density_sd, margin95)
-    result.enter(
-        "jung", uncorrelated.density, jung_error(*arrays, relief.height_m, trend), margin95
-    )
-    for method in ("jung", "nettleton"):
-        result.adoptable[method] = uncorrelated.density, factor * uncorrelated.density_sd
-
-    _describe(relief, fit, trend, factor * fit.margin95, result)
+    enter("jung", uncorrelated, jung_error(*arrays, relief.height_m, trend))
+    enter("nettleton", uncorrelated, uncorrelated.density_sd)
+    _describe(relief, fit, trend, margin95, result)
 
 
 def _describe(

@@ -13,12 +13,12 @@ from gravlogger.analysis.density.slope import (
     slope_density,
 )
 from gravlogger.analysis.layout import column_of
+from gravlogger.analysis.statistics import NORMAL_95
 from gravlogger.physics.normal_gravity import normal_gravity_mgal
 from gravlogger.survey.arrays import Floats
 from gravlogger.survey.chart import Chart, Series
 from gravlogger.survey.places import NORMAL_GRADIENT_MGAL_PER_M
 
-_NORMAL_95 = 1.959964
 _WIDEST_MARGIN = 1.2
 _TERRAIN_ERROR = 0.1
 """As a share of the difference between the two corrections."""
@@ -125,9 +125,9 @@ def _enter_slope(
             f"The pair is only {rise_m:.1f} m apart in height. "
             f"{ENOUGH_RELIEF_M:.0f} m or more gives a better density.",
         )
-    if not result.accepts(density, _NORMAL_95 * sd, _WIDEST_MARGIN):
+    if not result.accepts(density, NORMAL_95 * sd, _WIDEST_MARGIN):
         return
-    result.enter("slope", density, sd, _NORMAL_95 * sd)
+    result.enter("slope", density, sd, NORMAL_95 * sd)
     result.adoptable["slope"] = density, sd
     measured_sd = slope_density(*pair, **measurement, gradient_sd_mgal_per_m=0.0)[1]
     result.add_finding("error of 'slope' from measurement alone", measured_sd, "g/cm3")

@@ -116,7 +116,7 @@ def check_zero_level(body: Body, features: Features, curve: Curve | None, result
             result.add_finding(label, values[name] / values["half_m"])
     if curve is None or "quarter_m" not in values:
         return
-    zeros = np.linspace(-0.25, 0.25, 51) * curve.at(0)
+    zeros = np.linspace(-0.25, 0.25, 26) * curve.at(0)
     ratios = np.array([curve.half_width(1 / 4, z) / curve.half_width(1 / 2, z) for z in zeros])
     gap = ratios - expected["quarter_m"]
     if len(rows := np.flatnonzero(gap[:-1] * gap[1:] < 0)):
@@ -174,11 +174,11 @@ def check_stations(fit: Fit, features: Features, result: Analysis) -> None:
             "The residuals of neighbours are correlated, so the fit's errors are widened "
             f"{fit.widened:.1f} times.",
         )
-    if profile.has_errors and fit.noise > 2:
+    if profile.has_errors and fit.noise > 4:
         result.warn(
             "scatter",
-            f"The stations scatter {fit.noise:.1f} times as much as their errors allow. The errors "
-            "of the result follow the scatter.",
+            f"The stations scatter by {fit.misfit_mgal:.2g} mGal, far more than their errors "
+            "allow. The errors of the result follow the scatter.",
         )
     weighted = np.abs(fit.residual_mgal / profile.sd_mgal)
     worst = int(np.argmax(weighted))

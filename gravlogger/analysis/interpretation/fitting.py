@@ -97,7 +97,7 @@ def fit_body(name: str, background: Background) -> Fit:
         [1, 1, flatness][:count],
         bounds=(low[:count], high[:count]),
         method="dogbox",
-        ftol=1e-7,
+        ftol=1e-5,
         gtol=1e-14,
         max_nfev=40,
     )

@@ -16,7 +16,7 @@ from gravlogger.analysis.interpretation.fitting import Fit
 from gravlogger.analysis.interpretation.profile import Profile
 from gravlogger.survey.arrays import Floats
 
-_REPEATS = 60
+_REPEATS = 40
 _POINTS = 601
 _WIDTHS = "two_thirds_m", "half_m", "third_m", "quarter_m", "eighth_m"
 LOPSIDED = "lopsided"
@@ -42,8 +42,8 @@ class Curve:
     def crossing(self, level: float, start: float, direction: int) -> float:
         """Where the curve first passes a level, going from ``start``."""
         ahead = direction * (self.x - start) > 0
-        x, y = np.r_[start, self.x[ahead][::direction]], self.y[ahead][::direction]
-        gap = np.r_[self.at(start), y] - level
+        x = np.append(start, self.x[ahead][::direction])
+        gap = np.append(self.at(start), self.y[ahead][::direction]) - level
         passed = np.flatnonzero(gap * gap[0] <= 0)
         if not len(passed) or not (row := passed[0]):
             return start if len(passed) else nan
