@@ -46,6 +46,11 @@ def read_absolute_report(text: Text) -> Contents:
             latitude = longitude = nan
             message = f"{text.name}: the position of {station} is not possible, and is not used"
             contents.advice.append(Advice("position", message, station))
+        if height_m and not gradient:
+            message = (
+                f"{text.name}: with a gradient of 0, {station} is not brought down to the mark"
+            )
+            contents.advice.append(Advice("gradient", f"{message}: check the report", station))
         sd_mgal = report.number("processing results", "total uncertainty", units.GRAVITY)
         stations.append(
             StationList.of(
@@ -124,4 +129,4 @@ def _reports(text: Text) -> Iterator[_Report]:
 
 
 def _bare(line: str) -> str:
-    return " ".join(line.split()).strip('";,')
+    return " ".join(line.replace("\0", " ").split()).strip('";,')

@@ -1,5 +1,7 @@
 """Recognise a file by its content and read it. Bytes go in and ``Contents`` come out."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from gravlogger.errors import InputError
@@ -13,7 +15,7 @@ from gravlogger.files.other_formats import binary_format, what_else
 from gravlogger.files.repeated_stations import one_row_each
 from gravlogger.files.settings_file import settings_in
 from gravlogger.files.sheets.calibration_tables import read_calibration_tables
-from gravlogger.files.sheets.delimited import possible_sheets
+from gravlogger.files.sheets.delimited import BLANKS, possible_sheets
 from gravlogger.files.sheets.header import Header, find_header
 from gravlogger.files.sheets.sheet import Sheet
 from gravlogger.files.sheets.tables import read_point_table, read_tables, what_is_missing
@@ -100,15 +102,35 @@ def _read_text(text: Text, settings: Settings, driver_options: DriverOptions | N
         return read_absolute_report(text)
     if is_blq(text):
         return read_blq(text)
-    if kind := kind_of_dump(text.head):
-        return read_dump(kind, text, settings, driver_options)
+    sheets = possible_sheets(text)
+    if dump := _as_dump(text, lambda: text, sheets, settings, driver_options):
+        return dump
     if what := what_else(text):
         raise InputError(f"{text.name}: {what}")
-    sheets = possible_sheets(text)
     sheet, header = find_header(sheets, settings.columns)
     if not (contents := _read_sheet(sheets, sheet, header, settings)):
         raise InputError(_why_unread(sheet, header))
     return contents
+
+
+def _as_dump(
+    start: Text,
+    whole: Callable[[], Text],
+    sheets: list[Sheet],
+    settings: Settings,
+    driver_options: DriverOptions | None,
+) -> Contents | None:
+    if not (kind := kind_of_dump(start.head)):
+        return None
+    try:
+        return read_dump(kind, whole(), settings, driver_options)
+    except InputError:
+        # A table of the crew's own may have a title such as "CG-6 Survey".
+        sheet, header = find_header(sheets, settings.columns)
+        is_table = header.kind and header.line and sheet.separator != BLANKS
+        if is_table and not kind_of_dump(start.head[header.line - 1 :]):
+            return None
+        raise
 
 
 def _read_sheet(
@@ -130,8 +152,9 @@ def _read_workbook(
     parts, unread, rows = [], [], []
     for sheet in workbook_sheets(name, data, left.remarks, progress):
         _, header = find_header([sheet], settings.columns)
-        if kind := kind_of_dump(as_text(sheet, whole=False).head):
-            parts.append(read_dump(kind, as_text(sheet, whole=True), settings, driver_options))
+        start, whole = as_text(sheet, whole=False), partial(as_text, sheet, whole=True)
+        if dump := _as_dump(start, whole, [sheet], settings, driver_options):
+            parts.append(dump)
         elif part := _read_sheet([sheet], sheet, header, settings):
             parts.append(part)
             rows += [f"sheet '{sheet.title}', row {line}" for line in part.stations.line.tolist()]
@@ -144,11 +167,11 @@ def _read_workbook(
         left.remarks.append(sheet.about("holds no table that is known, and was not read"))
         if header.is_likely and header.line < sheet.head[-1][0]:
             left.advice.append(Advice("column", _why_unread(sheet, header)))
-    whole = join_contents([*parts, left])
-    whole.stations = one_row_each(
-        name, whole.stations, settings.repeated_stations, rows.__getitem__
+    joined = join_contents([*parts, left])
+    joined.stations = one_row_each(
+        name, joined.stations, settings.repeated_stations, rows.__getitem__
     )
-    return whole
+    return joined
 
 
 def _why_unread(sheet: Sheet, header: Header) -> str:

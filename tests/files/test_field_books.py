@@ -293,3 +293,7 @@ def test_a_column_that_is_mapped_to_time_utc_is_utc_unless_a_zone_is_set():
 
 def test_readings_with_positions_but_no_known_time_are_no_station_list():
     assert "--column time=" in refusal("station,when,dial,lat,lon\nA,2024-03-14 08:00,1,43,76\n")
+
+
+def test_a_title_like_a_meters_does_not_make_a_dump():
+    assert read("CG-6 Survey of the valley\n" + HEADER + ROWS).taken_for == "field book"

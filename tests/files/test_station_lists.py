@@ -168,3 +168,15 @@ def test_an_absolute_value_is_known_gravity_whatever_it_is_called():
     contents = read("station,value,sigma\nA,979691.7,12\n")
     assert contents.stations.gravity_mgal[0] == 979691.7
     assert "'sigma' is taken to be in mGal, but looks like µGal" in warnings(contents)
+
+
+def test_a_known_value_that_is_switched_off_is_only_compared():
+    stations = read("site_id,gravity,active\nA,979691.7,True\nB,979700.1,False\n").stations
+    assert math.isnan(stations.base[0])
+    assert stations.base[1] == 0
+
+
+def test_two_blanks_are_an_empty_cell_only_where_every_row_is_written_so():
+    header = "station lat lon elev g\n"
+    assert read(f"{header}A 43 76  9\nB 43 76 5 \n").stations.gravity_mgal[0] == 9
+    assert read(f"{header}A 43 76  9\nB 43 76 5\n").stations.height_m[0] == 9

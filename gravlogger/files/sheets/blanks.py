@@ -61,6 +61,8 @@ class BlankColumns:
         self._names = {heading.index: heading.name for heading in headings}
         rows = [line for line in sample if any(map(str.isdigit, line))]
         padded = any("  " in line.strip().expandtabs() for line in rows)
+        self._one_blank_each = all(line.count(" ") == self._width - 1 for line in rows)
+        """A program wrote the rows, and two blanks enclose an empty cell."""
         self._aligned = padded and all(map(self._lies_under_headings, rows))
 
     def _lies_under_headings(self, line: str) -> bool:
@@ -76,9 +78,7 @@ class BlankColumns:
         if self._aligned and (placed := self._by_position(line)):
             return placed
         cells = self._cells(line)
-        if len(cells) < self._width and len(spaced := line.split(" ")) == self._width:
-            return spaced
-        return cells
+        return line.split(" ") if len(cells) < self._width and self._one_blank_each else cells
 
     def _is_plain(self, line: str, cells: list[str]) -> bool:
         return (

@@ -152,7 +152,8 @@ def _base(frame: Frame) -> Floats:
         state = frame.texts("state")
         if set(state[frame.kept].tolist()) <= _STATES:
             return np.where(state == "base", 1.0, 0.0)
-    return frame.flags("base")
+    switched_off = (frame.flags("used") == 0) | (frame.flags("rejected") == 1)
+    return np.where(switched_off, 0, frame.flags("base"))
 
 
 def _hammer(frame: Frame) -> Texts:
