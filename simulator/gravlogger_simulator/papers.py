@@ -79,7 +79,11 @@ def _survey_settings(scenario: Scenario) -> dict[str, Any]:
     if scenario.papers.positions == "none":
         settings["position"] = [ground.latitude, ground.longitude, ground.terrain.height_m]
     if scenario.papers.terrain == "model":
-        settings |= {"dem": ELEVATION_MODEL, "terrain_radius_m": ground.terrain.radius_m}
+        settings |= {
+            "dem": ELEVATION_MODEL,
+            "dem_crs": "EPSG:4326",
+            "terrain_radius_m": ground.terrain.radius_m,
+        }
     return settings
 
 
