@@ -244,6 +244,10 @@ class Link(Action):
     continues: bool = False
     """The bytes go on where the last link's ended, as in a file that grows."""
     cause: str = ""
+    identity: str = ""
+    """Of a USB adapter, by which it is found again under another name."""
+    offset: int = 0
+    """How many bytes of a growing file had been taken by then."""
 
 
 class Terrain(Action):

@@ -42,7 +42,7 @@ def gather_advice(results: Results) -> list[Advice]:
         *results.problems,
         *(item for source in engine.library.sources for item in source.contents.advice),
         *_from_streams(results),
-        *station_doubts.conflicts(results.measured.listing.lists),
+        *results.measured.listing.advice,
         *station_doubts.far_stations(places),
         *station_doubts.similar_names(results.measured.places.station.tolist()),
         *station_doubts.missing_positions(places),

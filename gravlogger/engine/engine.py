@@ -140,7 +140,7 @@ class Engine:
             np.where(order < len(from_pool), order, -1),
             fixes,
             kinds | pool.kinds,
-            problems,
+            listing.problems + problems,
         )
 
     def _recall(self, name: str, key: object, make: Callable[[], Value]) -> Value:

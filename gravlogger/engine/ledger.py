@@ -148,8 +148,7 @@ class Ledger:
 
     def _set(self, entry: Entry, values: dict[str, Any], from_now: bool) -> None:
         for key, value in values.items():
-            # Another crew's ports mean nothing on this computer.
-            if entry.origin != self.origin and is_port_key(key):
+            if entry.origin != self.origin and is_local_key(key):
                 continue
             self.values[key] = value
             if key.startswith("meters.") and key.endswith(".kind") and not from_now:
@@ -161,8 +160,10 @@ class Ledger:
         return self._settings[1:]
 
 
-def is_port_key(key: str) -> bool:
-    return key == "gnss_port" or (key.startswith("meters.") and key.endswith(".port"))
+def is_local_key(key: str) -> bool:
+    """Whether a setting is about one computer, and not about the survey."""
+    of_meter = key.startswith("meters.") and key.endswith(".port")
+    return of_meter or key in ("gnss_port", "backup_folder")
 
 
 def _usable_settings(values: dict[str, Any]) -> tuple[Settings, list[Advice]]:

@@ -1,35 +1,45 @@
 """What the station lists and the operator say about stations, with renamings applied."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gravlogger.engine import actions
 from gravlogger.engine.ledger import Ledger
 from gravlogger.engine.library import Source
+from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import texts
 from gravlogger.survey.positions import Claims
+from gravlogger.survey.station_doubts import conflicts
 from gravlogger.survey.station_list import StationList
 from gravlogger.survey.terrain import HammerZones, parse_hammer
 
 
 @dataclass(frozen=True)
 class Listing:
-    lists: list[tuple[str, StationList]] = field(default_factory=list)
-    """By file name, in the order of their import."""
-    claims: list[Claims] = field(default_factory=list)
-    stations: list[str] = field(default_factory=list)
-    hammer: dict[str, HammerZones] = field(default_factory=dict)
+    claims: list[Claims]
+    stations: list[str]
+    hammer: dict[str, HammerZones]
+    problems: list[Advice]
+    """Lists of one import that disagree about a position, so that neither is the later."""
+    advice: list[Advice]
 
 
 def make_listing(sources: list[Source], ledger: Ledger) -> Listing:
     lists: list[tuple[str, StationList]] = []
+    problems: list[Advice] = []
     entered: list[dict[str, object]] = []
     for recorded in ledger.places:
         match action := recorded.action:
             case actions.Import():
-                own = (source for source in sources if source.imported.name == recorded.name)
-                lists += [(s.name, s.contents.stations) for s in own if len(s.contents.stations)]
+                own = [
+                    (source.name, source.contents.stations)
+                    for source in sources
+                    if source.imported.name == recorded.name and len(source.contents.stations)
+                ]
+                choice = action.options.get("repeated_stations", ledger.settings.repeated_stations)
+                problems += [] if choice else _unsettled(own)
+                lists += own[::-1] if choice == "first" else own
             case actions.Place():
                 entered.append(action.model_dump(exclude_none=True))
             case actions.Rename():
@@ -44,7 +54,20 @@ def make_listing(sources: list[Source], ledger: Ledger) -> Listing:
     names = (name for claim in claims for name in claim.stations.station.tolist())
     in_file_order = (name for _, stations in lists for name in stations.station.tolist())
     stations = list(dict.fromkeys([*in_file_order, *names]))
-    return Listing(lists, _gathered(claims), stations, _hammer(lists, ledger))
+    remedy = ". The second is used: undo one import, or settle it with 'gravlogger edit'"
+    settled = {place["station"] for place in entered}
+    advice = [
+        replace(item, message=item.message + remedy)
+        for item in conflicts(lists)
+        if item.station not in settled
+    ]
+    return Listing(_gathered(claims), stations, _hammer(lists, ledger), problems, advice)
+
+
+def _unsettled(lists: list[tuple[str, StationList]]) -> list[Advice]:
+    remedy = ": leave one out, or set repeated_stations=first or last to choose by file name"
+    found = (item for item in conflicts(lists) if item.kind == "position")
+    return [replace(item, message=item.message + remedy) for item in found]
 
 
 def _renamed(stations: StationList, rename: actions.Rename) -> StationList:

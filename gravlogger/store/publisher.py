@@ -27,7 +27,9 @@ WHOLE_TABLES = tuple(name for name in TABLES if name not in ("readings", "budget
 """The readings are stored in segments, the budget is a view, and raw lines are the journal."""
 _ROWS_AT_ONCE = 1000
 _TYPES = {"f": sa.REAL, "i": sa.INTEGER, "b": sa.BOOLEAN}
+_DELETED_AT_ONCE = 10_000
 _UNFINISHED = "unfinished"
+"""Marks a segment that is half written, so that it is started over after a crash."""
 
 
 class Publisher:
@@ -149,37 +151,46 @@ class Publisher:
                 if self._progress:
                     self._progress("Storing readings", done, len(segments))
         for name in gone:
+            key = self._segments.pop(name)[0]
+            self._clear_segment(key, name)
             with self._transaction() as connection:
-                key = self._segments.pop(name)[0]
-                self._clear_segment(connection, key)
                 connection.execute(sa.delete(SEGMENTS).where(SEGMENTS.c.id == key))
 
     def _write_segment(self, segment: Segment) -> None:
         key, mark, through = self._segments.get(segment.name, (self._next_segment, "", 0))
         self._next_segment = max(self._next_segment, key + 1)
         after = through if mark == segment.fingerprint and through < segment.through else 0
+        if mark and not after:
+            self._clear_segment(key, segment.name)
         pieces = (
             list(Table({SEGMENT: np.full(part.row_count, key), **part}).tuples())
             for table in segment.tables(after)
             for part in map(table.take, _pieces(np.arange(table.row_count), _ROWS_AT_ONCE))
         )
-        columns = [SEGMENT, *readings_table()]
-        rows, clear = next(pieces, []), not after
+        rows = next(pieces, [])
         for following in chain(pieces, [None]):
-            # Until its last rows are in, the segment is marked so that a crash means starting over.
             mark = segment.fingerprint if following is None else _UNFINISHED
             with self._transaction() as connection:
-                if clear:
-                    self._clear_segment(connection, key)
-                insert_rows(connection, "readings", columns, rows)
-                state = [(key, segment.name, mark, segment.through)]
-                insert_rows(connection, SEGMENTS.name, list(SEGMENTS.c.keys()), state, replace=True)
-            rows, clear = following or [], False
+                insert_rows(connection, "readings", [SEGMENT, *readings_table()], rows)
+                _mark_segment(connection, key, segment.name, mark, segment.through)
+            rows = following or []
         self._segments[segment.name] = key, segment.fingerprint, segment.through
 
-    def _clear_segment(self, connection: sa.Connection, key: int) -> None:
-        self._changing(connection)
-        connection.execute(sa.delete(sa.table("readings")).where(sa.column(SEGMENT) == key))
+    def _clear_segment(self, key: int, name: str) -> None:
+        readings = sa.table("readings", sa.column("rowid"), sa.column(SEGMENT))
+        some = sa.select(readings.c.rowid).where(readings.c[SEGMENT] == key).limit(_DELETED_AT_ONCE)
+        deleted = _DELETED_AT_ONCE
+        while deleted == _DELETED_AT_ONCE:
+            with self._transaction() as connection:
+                self._changing(connection)
+                _mark_segment(connection, key, name, _UNFINISHED, 0)
+                rows = readings.c.rowid.in_(some.correlate(None))
+                deleted = connection.execute(sa.delete(readings).where(rows)).rowcount
+
+
+def _mark_segment(connection: sa.Connection, key: int, name: str, mark: str, through: int) -> None:
+    columns = "id", "name", "fingerprint", "through"
+    insert_rows(connection, SEGMENTS.name, columns, [(key, name, mark, through)], replace=True)
 
 
 def _pieces(items: Any, size: int) -> Iterator[Any]:

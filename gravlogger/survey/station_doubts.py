@@ -6,6 +6,7 @@ import numpy as np
 
 from gravlogger.physics.geodesy import distance_m, wrap_longitude
 from gravlogger.survey.advice import Advice
+from gravlogger.survey.arrays import Floats
 from gravlogger.survey.places import Places
 from gravlogger.survey.station_list import StationList
 from gravlogger.text import counted
@@ -71,35 +72,32 @@ def missing_positions(places: Places) -> Iterator[Advice]:
 
 
 def conflicts(lists: Sequence[tuple[str, StationList]]) -> Iterator[Advice]:
-    """Where two named lists disagree. The later is the one that is used."""
+    """Where two named lists disagree. The message ends with the later one, and says no remedy."""
     if len(lists) < 2:
         return
     joined = StationList.join([stations for _, stations in lists])
     sources = [name for name, stations in lists for _ in range(len(stations))]
-    for what, column in (
+    for kind, column in (
         ("position", "latitude"),
         ("height", "height_m"),
         ("base", "gravity_mgal"),
     ):
         stated = np.isfinite(getattr(joined, column))
-        stated &= joined.base != 0 if what == "base" else ~joined.planned
-        rows = np.flatnonzero(stated)
+        rows = np.flatnonzero(stated & (joined.base != 0 if kind == "base" else ~joined.planned))
         last = dict(zip(joined.station[rows].tolist(), rows.tolist(), strict=True))
-        used = np.array([last[name] for name in joined.station[rows]], dtype=np.int64)
-        apart, limit, unit = _apart(what, joined.take(rows), joined.take(used))
+        later = np.array([last[name] for name in joined.station[rows]], dtype=np.int64)
+        apart, limit, unit = _apart(kind, joined.take(rows), joined.take(later))
         for each in np.flatnonzero(apart > limit):
-            station, other, winner = joined.station[rows[each]], rows[each], used[each]
-            thing = "gravity value" if what == "base" else what
+            station, thing = joined.station[rows[each]], kind.replace("base", "gravity value")
             yield Advice(
-                what,
+                kind,
                 f"station {station} has two {thing}s, {apart[each]:,.3f} {unit} apart, in "
-                f"{sources[other]} and {sources[winner]}. The second is used: leave one out, or "
-                "settle it with 'gravlogger edit place'",
+                f"{sources[rows[each]]} and {sources[later[each]]}",
                 station,
             )
 
 
-def _apart(what: str, one: StationList, other: StationList) -> tuple[np.ndarray, float, str]:
+def _apart(what: str, one: StationList, other: StationList) -> tuple[Floats, float, str]:
     if what == "position":
         apart_m = distance_m(one.latitude, one.longitude, other.latitude, other.longitude)
         return apart_m, _SAME_POSITION_M, "m"
