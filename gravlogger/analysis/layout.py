@@ -67,7 +67,7 @@ def own_sd_mgal(stations: Table) -> Floats:
         for term, marked in marks_of(stations["assumed"], _OWN_TERMS).items():
             guess = np.nan_to_num(column_of(stations, f"{term}_sd_mgal")) ** 2 * marked
             variance -= np.minimum(guess, np.median(guess)) * 8 / 9
-    return np.sqrt(np.maximum(variance, whole / 9).clip(0))
+    return np.asarray(np.sqrt(np.maximum(variance, whole / 9).clip(0)))
 
 
 @dataclass(frozen=True, eq=False)

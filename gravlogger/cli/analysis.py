@@ -78,10 +78,10 @@ def present(
             tell("")
     refused = result.refusal and not (result.findings if part is Part.FINDINGS else result.answered)
     warn(each for each in result.warnings if not (refused and each.message == result.refusal))
-    if refused:
-        raise InputError(result.refusal[0].lower() + result.refusal[1:].removesuffix("."))
     for remark in result.remarks:
         tell(f"note: {remark}")
+    if refused:
+        raise InputError(result.refusal[0].lower() + result.refusal[1:].removesuffix("."))
     if part is Part.FINDINGS:
         print_table(result.findings_table(), form)
     else:

@@ -122,6 +122,22 @@ def test_a_trend_is_noticed_and_can_be_fitted():
     assert findings(fitted)["regional gradient"] == pytest.approx(1, abs=0.03)
 
 
+def test_a_density_that_geology_outweighs_cannot_be_adopted():
+    result = estimate(geology_mgal=1.5 * np.sin(EAST_M / 90))
+    assert row(result, "parasnis")["high95"] - row(result, "parasnis")["low95"] > 1.2
+    assert not result.remarks
+    with pytest.raises(InputError, match="geology outweighs"):
+        result.settings_to_adopt()
+
+
+def test_the_meter_s_scale_error_enters_the_interval():
+    # Gravity falls by 0.3086 − 2.3k for each metre, of which a scale error takes its share.
+    result = estimate(scale_sd_mgal=1e-3 * (0.3086 - 2.3 * 0.0419359) * HILL_M)
+    expected = 1e-3 * (0.3086 / 0.0419359 - 2.3)
+    assert row(result, "parasnis")["high95"] == pytest.approx(2.3 + 1.96 * expected, abs=1e-4)
+    assert result.settings_to_adopt()["density_sd"] == pytest.approx(expected, abs=1e-4)
+
+
 @pytest.mark.parametrize(
     ("kind", "ground"),
     [

@@ -226,6 +226,17 @@ def test_stations_with_no_positions_get_a_reason():
     assert "position" in interpret_stations(stations, SETTINGS).refusal
 
 
+def test_a_line_that_misses_the_stations_gets_a_reason():
+    east_m, north_m = np.mgrid[0:200:20, 0:200:20].reshape(2, -1)
+    result = interpret_stations(stations_at(east_m, north_m), SETTINGS, line=(-0.01, 0, -0.01, 1))
+    assert "nearest station is 1106 m from the line" in result.refusal
+
+
+def test_values_in_no_earthly_unit_are_refused():
+    with pytest.raises(InputError, match="metres and mGal"):
+        Profile.of(X, 1e200 * X)
+
+
 def test_stations_are_chosen_by_name_or_pattern():
     stations = stations_at(np.arange(13))
     assert list(choose_stations(stations, ["S1*,S3"], ["S11"])["station"]) == [

@@ -107,10 +107,19 @@ def _estimate(relief: Relief, trend: Floats | None, result: DensityAnalysis) -> 
     uncorrelated = jung(*arrays, relief.height_m, trend)
     enter("jung", uncorrelated, jung_error(*arrays, relief.height_m, trend))
     enter("nettleton", uncorrelated, uncorrelated.density_sd)
-    _describe(relief, fit, trend, margin95, result)
+    if margin95 > _WIDEST_MARGIN:
+        result.adoptable.clear()
+        result.refuse(
+            "undetermined",
+            f"geology outweighs the relief, and the 95 % interval is ±{margin95:.1f} g/cm³. "
+            "Choose the stations of one hill or valley.",
+        )
+    else:
+        _recommend(relief, fit, trend, margin95, result)
+    _describe(relief, fit, trend, result)
 
 
-def _describe(
+def _recommend(
     relief: Relief, fit: Regression, trend: Floats | None, margin95: float, result: DensityAnalysis
 ) -> None:
     count = len(relief.height_m)
@@ -126,11 +135,18 @@ def _describe(
             f"{on_slab:.3f}, which is nearer the rock's own unless the terrain correction "
             "reaches 167 km."
         )
+
+
+def _describe(
+    relief: Relief, fit: Regression, trend: Floats | None, result: DensityAnalysis
+) -> None:
     scatter_mgal = float(np.sqrt(fit.residual_mgal @ fit.residual_mgal / fit.freedom))
     result.add_finding("scatter of the residuals", scatter_mgal, "mGal")
     anomaly_mgal = relief.free_air_mgal - fit.density * relief.attraction_mgal
     if trend is not None:
-        gradient = np.linalg.lstsq(np.column_stack([trend, np.ones(count)]), anomaly_mgal)[0][:-1]
+        gradient = np.linalg.lstsq(np.column_stack([trend, np.ones(len(trend))]), anomaly_mgal)[0][
+            :-1
+        ]
         result.add_finding("regional gradient", 1000 * float(np.linalg.norm(gradient)), "mGal/km")
     x = levelled(relief.attraction_mgal, trend)
     ends = np.array([x.min(), x.max()])

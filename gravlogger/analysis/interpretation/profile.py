@@ -52,6 +52,8 @@ class Profile:
                 density_effect_mgal,
             )
         )
+        if (np.abs(anomaly) > 1e7).any() or (np.abs(distance) > 1e9).any():
+            raise InputError("the profile's values are too large: give them in metres and mGal")
         stated = np.isfinite(sd) & (sd > 0)
         if has_errors := bool(stated.any()):
             # A base with an error of 0 would otherwise pin the curve to itself.

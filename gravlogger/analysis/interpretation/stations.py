@@ -10,7 +10,7 @@ from gravlogger.analysis.interpretation.interpret import Assumptions, interpret_
 from gravlogger.analysis.interpretation.mass import gauss_mass, point_geoid_m
 from gravlogger.analysis.interpretation.profile import Profile
 from gravlogger.analysis.interpretation.result import Interpretation
-from gravlogger.analysis.layout import Ends, column_of, lay_out, listed, own_sd_mgal
+from gravlogger.analysis.layout import Ends, Layout, column_of, lay_out, listed, own_sd_mgal
 from gravlogger.survey.settings import Settings
 from gravlogger.survey.table import Table
 
@@ -52,7 +52,33 @@ def interpret_stations(
         notes.warn(
             "terrain", "Only some stations have a terrain correction, which can mimic a body."
         )
-    profile = Profile.of(
+    profile = _project(stations, settings, layout)
+    middle_m = 0.0 if layout.is_line else _add_area(profile, assumed, notes)
+    across_m = profile.across_m - (0.0 if line else middle_m)
+    near = np.abs(across_m) <= (corridor_m or layout.corridor_m)
+    if not near.any():
+        notes.refuse(
+            "too_few",
+            f"the nearest station is {np.abs(across_m).min():.0f} m from the line. "
+            "Move the line, or widen its corridor.",
+        )
+        return notes
+    if layout.is_line:
+        across_m = across_m - np.median(across_m[near])
+    first, last = profile.station[near][[0, -1]]
+    beside = "" if near.all() else f" Too far beside it: {listed(profile.station[~near])}."
+    notes.remarks.append(
+        f"The line runs from {first} to {last}, on a bearing of {layout.azimuth_deg:.0f}°, "
+        f"with {near.sum()} stations.{beside}"
+    )
+    result = interpret_profile(replace(profile, across_m=across_m).take(near), assumed)
+    result.warnings[:0], result.remarks[:0] = notes.warnings, notes.remarks
+    result.findings[:0] = notes.findings
+    return result
+
+
+def _project(stations: Table, settings: Settings, layout: Layout) -> Profile:
+    return Profile.of(
         layout.along_m,
         stations["bouguer_anomaly_mgal"],
         own_sd_mgal(stations),
@@ -61,22 +87,6 @@ def interpret_stations(
         density_effect_mgal=settings.density_sd * unit_attraction_mgal(stations, settings),
         station=stations["station"],
     )
-    middle_m = 0.0 if layout.is_line else _add_area(profile, assumed, notes)
-    across_m = profile.across_m - (0.0 if line else middle_m)
-    near = np.abs(across_m) <= (corridor_m or layout.corridor_m)
-    if layout.is_line and near.any():
-        across_m = across_m - np.median(across_m[near])
-    beside = "" if near.all() else f" Too far beside it: {listed(profile.station[~near])}."
-    if near.any():
-        first, last = profile.station[near][[0, -1]]
-        notes.remarks.append(
-            f"The line runs from {first} to {last}, on a bearing of {layout.azimuth_deg:.0f}°, "
-            f"with {near.sum()} stations.{beside}"
-        )
-    result = interpret_profile(replace(profile, across_m=across_m).take(near), assumed)
-    result.warnings[:0], result.remarks[:0] = notes.warnings, notes.remarks
-    result.findings[:0] = notes.findings
-    return result
 
 
 def _add_area(stations: Profile, assumed: Assumptions, result: Interpretation) -> float:
