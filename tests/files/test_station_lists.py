@@ -180,3 +180,19 @@ def test_two_blanks_are_an_empty_cell_only_where_every_row_is_written_so():
     header = "station lat lon elev g\n"
     assert read(f"{header}A 43 76  9\nB 43 76 5 \n").stations.gravity_mgal[0] == 9
     assert read(f"{header}A 43 76  9\nB 43 76 5\n").stations.height_m[0] == 9
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        " station  latitude  height_m  gravity\n     P01      43.1                9.5\n"
+        "Hill Top     -4.25     100.5\n",
+        'station latitude height_m gravity\nP01 43.1  9.5\n"Hill Top" -4.25 100.5 \n',
+        "station latitude height_m gravity\nP01 43.1 NaN 9.5\nHill Top -4.25 100.5\n",
+        "station latitude height_m gravity\nP01  43.1  -  9.5\nHill Top  -4.25  100.5  -\n",
+    ],
+)
+def test_empty_cells_between_blanks(text):
+    stations = read(text).stations
+    assert stations.station.tolist() == ["P01", "Hill Top"]
+    assert (stations.gravity_mgal[0], stations.height_m[1]) == (9.5, 100.5)

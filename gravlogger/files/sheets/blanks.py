@@ -6,17 +6,29 @@ from itertools import pairwise, takewhile
 
 from gravlogger.files import limits
 from gravlogger.files.sheets.headings import Heading, read_heading
+from gravlogger.files.sheets.numbers import MISSING
+from gravlogger.files.sheets.vocabulary import NUMBER_COLUMNS
 
 Word = tuple[str, int, int]
 """The text, its start and its end."""
 
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+_CELL = re.compile(r'("[^"]*"|[^ ]*) ')
+_DIGIT = re.compile(r"\d")
 _DATE_OR_CLOCK = re.compile(r"\d+[-/.]\w+[-/.]\d|.*\d:\d\d")
 _TIME_REST = re.compile(r"\d\d?:\d\d.*|[AaPp][Mm]|Z|UTC|GMT|[-+]\d\d:\d\d")
 
 
 def _words(line: str) -> list[Word]:
     return [(each[2] or each[1], *each.span()) for each in _WORD.finditer(line.expandtabs())]
+
+
+def _at_each_blank(line: str) -> list[str]:
+    return [cell.strip('"') for cell in _CELL.findall(line + " ")]
+
+
+def _is_word(text: str) -> bool:
+    return len(text) > 1 and text.isalpha() and not MISSING.fullmatch(text)
 
 
 def split_heading(line: str, below: Sequence[str]) -> list[Word]:
@@ -59,17 +71,32 @@ class BlankColumns:
     ) -> None:
         self._spans, self._width = spans, len(spans)
         self._names = {heading.index: heading.name for heading in headings}
-        rows = [line for line in sample if any(map(str.isdigit, line))]
+        rows = list(filter(_DIGIT.search, sample)) if spans else []
         padded = any("  " in line.strip().expandtabs() for line in rows)
-        self._one_blank_each = all(line.count(" ") == self._width - 1 for line in rows)
+        spaced = list(map(_at_each_blank, rows))
+        has_gaps = any("" in cells for cells in spaced)
+        self._one_blank_each = has_gaps and all(len(cells) == self._width for cells in spaced)
         """A program wrote the rows, and two blanks enclose an empty cell."""
-        self._aligned = padded and all(map(self._lies_under_headings, rows))
+        self._aligned = (
+            padded and not self._one_blank_each and all(map(self._lies_under_headings, rows))
+        )
 
     def _lies_under_headings(self, line: str) -> bool:
-        """A row with one word for each column must have each under its heading."""
+        """Either counting its words gives the same cells, or wide gaps or edges set them apart."""
         placed, counted = self._by_position(line), self._cells(line)
-        has_room = len(line.split()) > len(counted) or len(counted) < self._width
-        return bool(placed) and (placed == counted or has_room)
+        if placed == counted:
+            return True
+        numbers = [cell for i, cell in enumerate(counted) if self._names.get(i) in NUMBER_COLUMNS]
+        fills = len(line.split()) == len(counted) == self._width
+        if not placed or (fills and not any(map(str.isalpha, numbers))):
+            return False
+        words = _words(line)
+        starts, ends = zip(*self._spans, strict=True)
+        apart = sum(
+            start in starts or end in ends or start - before[2] > 1
+            for before, (_, start, end) in pairwise(words)
+        )
+        return apart >= sum(map(bool, placed)) - 1 > len(words) / 3
 
     def split(self, line: str) -> list[str]:
         cells = line.split()
@@ -77,18 +104,16 @@ class BlankColumns:
             return cells
         if self._aligned and (placed := self._by_position(line)):
             return placed
-        cells = self._cells(line)
-        return line.split(" ") if len(cells) < self._width and self._one_blank_each else cells
+        if self._one_blank_each and len(cells := _at_each_blank(line)) == self._width:
+            return cells
+        return self._cells(line)
 
     def _is_plain(self, line: str, cells: list[str]) -> bool:
-        return (
-            '"' not in line
-            and not self._aligned
-            and all(
-                not _TIME_REST.fullmatch(cells[index + 1])
-                for index, name in self._names.items()
-                if name == "time" and index + 1 < len(cells)
-            )
+        """Each word is a cell."""
+        return not (self._aligned or '"' in line) and not any(
+            _TIME_REST.fullmatch(cells[index + 1]) if name == "time" else _is_word(cells[index + 1])
+            for index, name in self._names.items()
+            if name in ("time", "station") and index + 1 < len(cells)
         )
 
     def _cells(self, line: str) -> list[str]:
@@ -101,7 +126,7 @@ class BlankColumns:
             if name == "time" and self._names.get(index + 1) != "time":
                 while count < len(words) and _TIME_REST.fullmatch(words[count]):
                     count += 1
-            elif name == "station" and index + 1 in self._names:
+            elif name == "station" and index + 1 in self._names and _DIGIT.search(line):
                 count += self._rest_of_name(words[1:], self._names[index + 1], spare)
             elif index == self._width - 1 and name in (None, "station"):
                 count = len(words)
@@ -117,10 +142,12 @@ class BlankColumns:
             return next((i for i, word in enumerate(words) if _DATE_OR_CLOCK.match(word)), 0)
         if following in ("meter", "run", "state"):
             return 0
-        return len(list(takewhile(lambda word: word[:1].isalpha(), words[: max(spare, 0)])))
+        if spare > 0:
+            return len(list(takewhile(lambda word: word[:1].isalpha(), words[:spare])))
+        return len(list(takewhile(_is_word, words))) if following in NUMBER_COLUMNS else 0
 
     def _by_position(self, line: str) -> list[str]:
-        """Each word goes to the heading above it. Nothing, if a word lies under two."""
+        """Each word goes to the heading above it. Nothing, if they do not line up."""
         cells = [""] * self._width
         index, last_end = -1, -2
         for text, start, end in _words(line):
@@ -129,7 +156,8 @@ class BlankColumns:
                 index = above[0]
             elif not above and start - last_end > 1:
                 index = next((i for i, (a, _) in enumerate(self._spans) if a >= end), -1)
-            if len(above) > 1 or index < 0:
+            split_cell = index in self._names and start - last_end > 1 and cells[index]
+            if len(above) > 1 or index < 0 or split_cell:
                 return []
             cells[index], last_end = f"{cells[index]} {text}".strip(), end
         return cells
