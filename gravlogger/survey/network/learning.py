@@ -141,9 +141,16 @@ def _without_scale_errors(
     noise: Noise, system: LeastSquares, residuals: Floats
 ) -> tuple[Floats, Floats]:
     """A wrong scale factor is one large error, and must not be taken for many poor set-ups."""
-    marks = system.estimate(noise.probes("scale", 0)).residuals
+    model = noise.model
+    # A factor on the readings as they are could explain any blunder in them, by shrinking it.
+    adjusted_mgal = model.observations.reading_mgal - residuals[: model.count]
+    marks = system.estimate(model.padded(noise.scale_patterns(adjusted_mgal))).residuals
     weighted = marks.T * system.weights
-    found = np.linalg.solve(weighted @ marks + np.eye(marks.shape[1]), weighted @ residuals)
+    normal, right, prior = weighted @ marks, weighted @ residuals, np.eye(marks.shape[1])
+    # The more is left unexplained, the less the residuals say about the scale.
+    left = system.weights @ (residuals - marks @ np.linalg.solve(normal + prior, right)) ** 2
+    unit_variance = float(left / max(system.redundancy.sum(), 1))
+    found = np.linalg.solve(normal + prior * max(1, unit_variance), right)
     shift = np.zeros(len(noise.scale))
     shift[noise.held_meters] = -found
     return shift, residuals - marks @ found

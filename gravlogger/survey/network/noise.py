@@ -95,7 +95,9 @@ class Noise:
             return self._folded(every, model.occupation, self.setup, width)
         if term == "drift":
             return self._drift_probes(width)
-        return model.padded(self.tide if term == "tide" else self._scale_patterns())
+        return model.padded(
+            self.tide if term == "tide" else self.scale_patterns(model.observations.reading_mgal)
+        )
 
     def variances(self, influence: Floats) -> dict[str, Floats]:
         """Each term's exact variance of the results whose influences are the columns."""
@@ -111,7 +113,7 @@ class Noise:
             "setup": row_squares(np.add.reduceat(own * np.sqrt(self.setup)[:, None], setups).T),
             "drift": self._steps() @ before**2 + self._unmeasured_rate()[starts] @ rates**2,
             "tide": row_squares(own.T @ self.tide),
-            "scale": row_squares(own.T @ self._scale_patterns()),
+            "scale": row_squares(own.T @ self.scale_patterns(model.observations.reading_mgal)),
             "base": self.base @ influence[model.count :] ** 2,
         }
 
@@ -151,10 +153,11 @@ class Noise:
             walk[every, column] += rate * model.hours
         return matrix
 
-    def _scale_patterns(self) -> Floats:
+    def scale_patterns(self, reading_mgal: Floats) -> Floats:
+        """What one standard error of each held scale factor does to the readings."""
         model, rows = self.model, self.model.observations
         held = self.held_meters
-        lever_mgal = model.about_stretch_mean(rows.reading_mgal)[:, None]
+        lever_mgal = model.about_stretch_mean(reading_mgal)[:, None]
         return np.asarray((rows.meter[:, None] == held) * np.sqrt(self.scale[held]) * lever_mgal)
 
     @property

@@ -2,7 +2,7 @@
 
 With r the residuals of a trial column, adding it as an unknown lowers the sum of squares by
 (rᵀWv)² / rᵀWr: its *gain*. Steps compete for the residuals with single blunders and with a bend in
-the drift, so that neither is taken for a tare.
+the drift, such as that of a meter warming up, so that neither is taken for a tare.
 """
 
 from dataclasses import replace
@@ -21,8 +21,9 @@ _MOST_STEPS = 96
 _MOST_BLUNDERS = 32
 _MOST_PICKED = 24
 _FEWEST_STEPS_A_RUN = 4
-# Where a step and a blunder are the same thing, it counts as a step.
-_STEP_ADVANTAGE = 0.01
+# Any shape fits a few ties. A missed tare does the most harm, so a rival must fit clearly better.
+_STEP_ADVANTAGE = 4.0
+_WARMING_UP_H = (1.0, 3.0)
 
 
 class Suspects(NamedTuple):
@@ -44,7 +45,7 @@ def find_suspects(fit: Fit, least_gain: float) -> Suspects:
     blunders = np.argsort(-blunder_gain / level)[:_MOST_BLUNDERS]
     blunders = blunders[blunder_gain[blunders] > 0]
     bends = steps[np.unique(run[steps], return_index=True)[1]]
-    rows = np.r_[steps, blunders, bends]
+    rows = np.r_[steps, blunders, np.tile(bends, 1 + len(_WARMING_UP_H))]
 
     trial = system.estimate(_trial_columns(fit, steps, blunders, bends))
     normal = (trial.residuals.T * system.weights) @ trial.residuals
@@ -110,11 +111,12 @@ def _shortlist(fit: Fit, gain: Floats, needed: Floats) -> Integers:
 def _trial_columns(fit: Fit, steps: Integers, blunders: Integers, bends: Integers) -> Floats:
     model = fit.model
     every, run = np.arange(model.count)[:, None], model.observations.run
-    next_term = model.polynomials[every, model.degree[run, None] + 1]
+    shapes = [model.polynomials[every, model.degree[run, None] + 1]]
+    shapes += [np.exp(-model.hours[:, None] / lasting_h) for lasting_h in _WARMING_UP_H]
     columns = [
         _step_columns(fit, steps),
         every == blunders,
-        (run[:, None] == run[bends]) * next_term,
+        *((run[:, None] == run[bends]) * shape for shape in shapes),
     ]
     return fit.model.padded(np.hstack(columns))
 

@@ -21,9 +21,10 @@ from gravlogger.survey.settings.adjustment import AdjustmentSettings
 from gravlogger.survey.solution import Ties
 from gravlogger.survey.table import format_time
 
-_FALSE_ALARMS_A_SURVEY = 0.01
+_FALSE_ALARMS_A_SURVEY = 0.05
 _MOST_ROUNDS = 5
 _FEW_REPEATS = 100
+_CHECKS_FOR_CERTAINTY = 2
 # Real meters make small jumps far more often than a normal distribution does.
 _SMALLEST_MGAL = 0.025
 # A run's first occupation is often off while the meter settles, which looks just like a step.
@@ -39,7 +40,7 @@ class Tare:
     """Positive if the readings jumped up."""
     sd_mgal: float
     certain: bool
-    """False where one bad occupation at the start of the run would look the same."""
+    """False where one bad occupation could look the same: a run's first, or among few repeats."""
 
     @property
     def row(self) -> int:
@@ -57,7 +58,7 @@ class Tare:
         elif self.certain:
             action = "Mark it as a tare, or set tares=apply with method=network"
         else:
-            action = "Or the first of the two is bad: mark a tare, or reject that occupation"
+            action = "Or one of the two is bad: mark a tare, or reject that occupation"
         if (
             self.after - self.before > 1
             and len(set(rows.station[self.before : self.after + 1])) > 2
@@ -146,10 +147,11 @@ def _confirm(
         fit = Fit(with_tares(unmarked.model, rows), shrink)
         size_mgal, sd_mgal = step_sizes(fit, rows)
         place = np.searchsorted(ties, rows)
-        certain = (place > 1) & (stretch[ties[place - 2]] == stretch[rows])
-        smallest = np.where(certain, _SMALLEST_MGAL, _SMALLEST_AFTER_ONE_TIE_MGAL)
+        inside = (place > 1) & (stretch[ties[place - 2]] == stretch[rows])
+        smallest = np.where(inside, _SMALLEST_MGAL, _SMALLEST_AFTER_ONE_TIE_MGAL)
         stands = np.abs(size_mgal) > np.maximum(limit * sd_mgal, smallest)
         if stands.all():
+            certain = inside & (fit.freedom >= _CHECKS_FOR_CERTAINTY)
             found = ties[place - 1], rows, size_mgal, sd_mgal, certain
             return fit, [Tare(*row) for row in zip(*(each.tolist() for each in found), strict=True)]
         # One false step can spoil a true one beside it, so only the weakest of each run goes.

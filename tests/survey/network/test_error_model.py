@@ -126,3 +126,14 @@ def test_known_values_that_disagree_raise_the_base_term_and_the_wrong_one_is_nam
 @pytest.mark.parametrize("design", ["four loops in a day", "web of 50"])
 def test_intervals_hold_the_truth_about_95_times_in_100(design):
     assert 0.92 < coverage(design, 100, spread=0.4, range_mgal=5) < 0.98
+
+
+@pytest.mark.parametrize("bases", [{0: 0}, {0: 0, 2: 0}], ids=["one base", "two bases"])
+def test_a_huge_tare_is_not_taken_for_a_wrong_scale(bases):
+    network = make_network([[0, 1, 2, 3] * 6], np.random.default_rng(0), bases=bases, range_mgal=1)
+    network = network.with_step(9, 100)
+    solution = solve(network)
+    assert "scale" not in {each.kind for each in solution.advice}
+    assert solution.meters.occupation_sd_mgal[0] > 1
+    error_mgal = abs(solution.stations.gravity_mgal - network.truth_mgal)
+    assert (error_mgal <= 2.5 * gravity_sd_mgal(solution.stations)).all()

@@ -51,7 +51,7 @@ def test_a_tare_shows_by_the_second_reoccupation(loops_before):
     network = survey([[*route, 0]], kind="cg5", noise_mgal=0.003)
     (tare,) = tares_of(network.with_step(3 * loops_before + 2, 0.1))
     assert (tare.before, tare.after) == (3 * loops_before, 3 * loops_before + 3)
-    assert tare.certain == (loops_before > 0)
+    assert tare.certain == (loops_before > 1)
 
 
 def test_a_station_that_could_lie_on_either_side_of_an_applied_tare_gets_a_larger_error():
