@@ -5,8 +5,6 @@ and we give their posterior means. These allow for how little a few repeats say,
 does, so that 1.96 standard errors hold the truth 95 times in 100 from the first loop on.
 """
 
-# ruff: noqa: RUF009
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +16,8 @@ from gravlogger.survey.columns import Columns, column
 _PRIOR_SD = 0.35
 _PRIOR_FREEDOM = 8
 _PRIOR_CORRELATION = 0.5
+# A starting value is its kind's root mean square, so with no evidence the factors are 1.
+_PRIOR_CENTRE = -(_PRIOR_SD**2) * _PRIOR_FREEDOM / (_PRIOR_FREEDOM - 2)
 _GRID_POINTS = 25
 _LOG_RANGE = (-4.0, 7.0)
 _EVIDENCE_NEEDED = 3.0
@@ -66,16 +66,23 @@ def learn_errors(evidence: Evidence) -> MeterErrors:
     posterior = np.exp(log_posterior)
     posterior /= posterior.sum()
     return MeterErrors(
-        float(posterior.sum(axis=1) @ np.exp(2 * grid[0])),
-        float(posterior.sum(axis=0) @ np.exp(2 * grid[1])),
+        _mean_factor(grid[0], posterior.sum(axis=1)),
+        _mean_factor(grid[1], posterior.sum(axis=0)),
         bool(evidence.freedom @ (evidence.setup / expected) < _EVIDENCE_NEEDED),
         bool(evidence.freedom @ (evidence.wander / expected) < _EVIDENCE_NEEDED),
     )
 
 
+def _mean_factor(log_sd: Floats, chance: Floats) -> float:
+    """The mean variance of the log-normal with these moments, which far tails cannot sway."""
+    mean = chance @ log_sd
+    return float(np.exp(2 * (mean + chance @ (log_sd - mean) ** 2)))
+
+
 def _log_posterior(evidence: Evidence, log_setup: Floats, log_wander: Floats) -> Floats:
     """The prior has the long tails of Student's t, so a meter far from its kind is believed."""
-    distance = (log_setup**2 - 2 * _PRIOR_CORRELATION * log_setup * log_wander + log_wander**2) / (
+    setup, wander = log_setup - _PRIOR_CENTRE, log_wander - _PRIOR_CENTRE
+    distance = (setup**2 - 2 * _PRIOR_CORRELATION * setup * wander + wander**2) / (
         _PRIOR_SD**2 * (1 - _PRIOR_CORRELATION**2)
     )
     expected = (

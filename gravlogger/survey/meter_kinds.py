@@ -21,12 +21,14 @@ _LACOSTE = MeterKind(0.007, 0.008, 0.02, 0.005, 0.1, 0.005)
 _BY_EYE = MeterKind(0.016, 0.012, 0.04, 0.008, 0.2, 0.01)
 METER_KINDS = {
     "lacoste": _LACOSTE,
-    "aliod": _LACOSTE,
+    # With feedback the screw is seldom turned, and no eye judges the null.
+    "aliod": MeterKind(0.004, 0.004, 0.015, 0.004, 0.1, 0.005),
     "cg3": MeterKind(0.005, 0.007, 0.02, 0.004, 0.1, 0.005),
     "cg5": MeterKind(0.003, 0.005, 0.01, 0.003, 0.05, 0.003),
     "cg6": MeterKind(0.002, 0.004, 0.005, 0.002, 0.05, 0.002),
     "burris": MeterKind(0.003, 0.005, 0.01, 0.003, 0.05, 0.003),
-    "askania": _BY_EYE,
+    # Grobelny's 0.012 mGal besides the reading, less the share of the warm-up, which is drift.
+    "askania": MeterKind(0.016, 0.0104, 0.025, 0.005, 0.2, 0.01),
     "worden": _BY_EYE,
     "sharpe": _BY_EYE,
 }
