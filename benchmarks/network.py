@@ -180,5 +180,9 @@ def large():
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (solver, peer, large)}
     print(f"Network on {machine()}\n")
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    with tempfile.TemporaryDirectory() as bytecode:
+        # Both programs are timed with their modules compiled, as they are once installed.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ.setdefault("PYTHONPYCACHEPREFIX", bytecode)
+        for name in sys.argv[1:] or parts:
+            parts[name]()
