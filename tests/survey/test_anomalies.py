@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from gravlogger.errors import InputError
 from gravlogger.survey.anomalies import reduce_stations
 from gravlogger.survey.budget import budget_table, largest_term
 from gravlogger.survey.places import Places
@@ -166,3 +167,9 @@ def test_the_largest_term_comes_with_what_would_shrink_it():
     row = reduce(values=values, height_sd_m=0.66, height_source="gnss").rows()[0]
     assert largest_term(row).term == "density"
     assert str(largest_term(row, relative=True)) == "height 0.13 of 0.14 mGal: wait for an RTK fix"
+
+
+@pytest.mark.parametrize("level", ["low", "1e300", "nan"])
+def test_a_level_that_is_no_height_is_refused(level):
+    with pytest.raises(InputError, match=r"local_level_m=.*'lowest'"):
+        reduce({"local_level_m": level})

@@ -19,6 +19,8 @@ from gravlogger.survey.solution import Observations, Ties
 
 _BLUNDER_SDS = 5.0
 _MEDIAN_OF_SQUARES = 0.455
+# One tare spoils two checks, so the starting errors get a say in what is usual.
+_STARTING_CHECKS = 4
 # A check that shares an occupation with the one before it says less that is new.
 _OVERLAPPING_FREEDOM = 0.6
 _SHARE_STEPS = 5
@@ -119,9 +121,8 @@ def _evidence(checks: _Checks, values: Values, lineage: Lineage, start: Propagat
 
 def _blunders(squares: Floats) -> Flags:
     """A wrong name or an unmarked tare says nothing about how well the meter repeats."""
-    if len(squares) < 3:
-        return np.zeros(len(squares), dtype=bool)
-    usual = max(float(np.median(squares)) / _MEDIAN_OF_SQUARES, 1)
+    voices = np.concatenate([squares / _MEDIAN_OF_SQUARES, np.ones(_STARTING_CHECKS)])
+    usual = max(float(np.median(voices)), 1)
     # The median of a few checks is itself uncertain.
     return squares > _BLUNDER_SDS**2 * (1 + 10 / len(squares)) * usual
 
@@ -153,7 +154,10 @@ def _jumps(rows: Observations, offset_mgal: Floats, triples: Integers, blunder: 
     rate = np.diff(offset_mgal[triples], axis=0) / span_s
     meter = rows.meter[triples[1]]
     for each in distinct(meter[blunder]):
-        rate[:, meter == each] -= np.median(rate[:, meter == each])
+        own = meter == each
+        once = np.unique(triples[:2, own], return_index=True)[1]
+        # Of two loops that disagree, the one nearer to no drift is believed.
+        rate[:, own] -= np.median(np.append(rate[:, own].ravel()[once], 0))
     columns = np.flatnonzero(blunder)
     side = np.abs(rate * span_s)[:, columns].argmax(axis=0)
     first, last = triples[side, columns], triples[side + 1, columns]

@@ -1,11 +1,19 @@
 """Settings for the reduction to anomalies."""
 
-from typing import Literal
+from contextlib import suppress
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from gravlogger.physics.constants import POTSDAM_EXCESS_MGAL
 from gravlogger.survey.settings.section import Density, Section
+
+
+def _level(given: Any) -> Any:
+    with suppress(TypeError, ValueError):
+        if given in (None, "lowest") or abs(float(given)) <= 12_000:
+            return given
+    raise ValueError("give a height in metres, or 'lowest'")
 
 
 class ReductionSettings(Section):
@@ -30,7 +38,7 @@ class ReductionSettings(Section):
     """The terrain correction is spherical with the cap and flat with the slab."""
     height_kind: Literal["orthometric", "ellipsoidal"] = "orthometric"
     """Orthometric heights give the anomaly, and ellipsoidal ones the disturbance."""
-    local_level_m: float | Literal["lowest"] | None = None
+    local_level_m: Annotated[float | Literal["lowest"] | None, BeforeValidator(_level)] = None
     """Switches on the two-level reduction: a horizontal level's height, or `lowest` for one
     through the lowest station. A station list's `local_level_m` takes precedence."""
     lower_density: Density | None = None

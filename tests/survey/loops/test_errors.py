@@ -127,3 +127,14 @@ def test_an_unmarked_tare_widens_the_errors_of_its_loop_alone():
     sd_mgal = walk.by_name(gravity_sd(walk.solve(readings).stations))
     assert sd_mgal["S5"] == pytest.approx((2 / 9) ** 0.5, rel=0.1)
     assert max(sd_mgal["S4"], sd_mgal["S6"]) < 0.02
+
+
+@pytest.mark.parametrize("route", ["A B C A D E A", "A B C A D E A F B A"])
+def test_blunders_in_all_of_a_few_checks_leave_the_clean_loops_errors_alone(route):
+    walk = Walk(route, KNOWN)
+    readings = np.zeros(len(walk.station))
+    readings[5:] += 0.5
+    readings[8:9] += 3
+    sd_mgal = walk.by_name(gravity_sd(walk.solve(readings).stations))
+    assert sd_mgal["C"] < 0.015
+    assert sd_mgal["D"] == pytest.approx(0.5 * (2 / 9) ** 0.5, rel=0.05)
