@@ -65,6 +65,8 @@ class Measurements:
     """The mean GNSS position of each occupation that has one."""
     kinds: dict[str, str]
     problems: list[Advice]
+    started: bool
+    """A station has been opened, or a meter connected."""
 
     @cached_property
     def site_keys(self) -> list[bytes]:
@@ -141,6 +143,7 @@ class Engine:
             fixes,
             kinds | pool.kinds,
             listing.problems + problems,
+            bool(ledger.spans.all or kinds),
         )
 
     def _recall(self, name: str, key: object, make: Callable[[], Value]) -> Value:

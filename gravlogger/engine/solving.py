@@ -45,7 +45,9 @@ class Problem:
         # Stations come in the order in which they were first read. One that is only listed and has
         # no value is part of the plan, unless there is nothing but the list.
         read = named[np.sort(np.unique(named, return_index=True)[1])]
-        listed = np.isfinite(measured.places.gravity_mgal) | (len(read) == 0)
+        listed = np.isfinite(measured.places.gravity_mgal) | (
+            not len(read) and not measured.started
+        )
         listed[read] = False
         place_rows = np.r_[read, np.flatnonzero(listed)]
         numbers = np.empty(len(measured.places), dtype=np.int64)
