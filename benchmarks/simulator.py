@@ -1,9 +1,16 @@
-"""The simulator's speed, and the scatter of its Askania: ``python -m benchmarks.simulator``."""
+"""The simulator's speed, the scatter of its Askania, and the demo's errors over many seeds.
 
+``python -m benchmarks.simulator [speed] [askania] [demo]``
+"""
+
+import sys
 from collections import deque
 from functools import partial
 from typing import get_args
 
+import numpy as np
+
+from benchmarks.feeding import fed
 from benchmarks.measuring import cpu_seconds, machine, print_table
 from gravlogger_simulator import Day, Scenario, load_scenario
 from gravlogger_simulator.scenario.instruments import AskaniaError
@@ -45,7 +52,26 @@ def askania() -> None:
     print_table(["Askania's errors", "Days of 48 stations", "Scatter of a reading, mGal"], rows)
 
 
+def demo(seeds: int = 60) -> None:
+    scenario = load_scenario()
+    errors_mgal, advised = [], 0
+    for seed in range(seeds):
+        day = Day(scenario, seed)
+        results = fed(day)
+        rows = results.table("stations").rows()
+        errors_mgal += [
+            row["gravity_mgal"] - day.sites[row["station"]].gravity_mgal for row in rows
+        ]
+        advised += bool(results.advice)
+    rms_mgal, worst_mgal = np.sqrt(np.mean(np.square(errors_mgal))), np.abs(errors_mgal).max()
+    print_table(
+        ["Seeds of the demo", "Stations", "RMS error, mGal", "Worst, mGal", "Days with advice"],
+        [(seeds, len(errors_mgal), f"{rms_mgal:.4f}", f"{worst_mgal:.4f}", advised)],
+    )
+
+
 if __name__ == "__main__":
     print(machine(), end="\n\n")
-    speed()
-    askania()
+    for study in (speed, askania, demo):
+        if study.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            study()
