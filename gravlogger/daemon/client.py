@@ -55,17 +55,23 @@ def sync(survey: Path) -> int | None:
 def _changing(
     survey: Path, lock: FileLock | None, progress: Callable[[str, int, int], None] | None
 ) -> Iterator[Trial]:
+    from gravlogger.store.changes import report_new_version
     from gravlogger.store.reader import Reader
+    from gravlogger.store.rescue import prepare_for_writing
     from gravlogger.store.saving import save
     from gravlogger.store.trial import Trial
 
     with ExitStack() as stack:
         if lock:
             stack.enter_context(lock)
+            if survey.exists():
+                prepare_for_writing(survey)
         reader = stack.enter_context(Reader(survey)) if survey.exists() else None
         if reader and not lock:
             stack.enter_context(reader.snapshot())
         trial = Trial(reader, progress)
+        if reader and lock and reader.older_version():
+            report_new_version(reader, trial.results())
         yield trial
         if lock:
             save(trial, survey, progress)

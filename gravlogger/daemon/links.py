@@ -1,130 +1,115 @@
-"""A thread for each port: it reads, and opens the port again whenever the link is lost."""
+"""All the daemon's links, and the watchdog for a port whose calls neither return nor raise."""
 
-import logging
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+from gravlogger.daemon.link_log import LinkLog, Record
+from gravlogger.daemon.link_reader import LinkReader
 from gravlogger.daemon.recorder import Recorder
-from gravlogger.daemon.transport import Link, PortError, open_port
-from gravlogger.engine import actions
-from gravlogger.engine.gate import driver_of
-from gravlogger.engine.journal import BYTES, GNSS
-from gravlogger.errors import InputError
-from gravlogger.survey.settings import Settings
-from gravlogger.survey.settings.meters import MeterSettings
-from gravlogger_drivers import make_driver
+from gravlogger.daemon.resuming import Bookmark
+from gravlogger.daemon.wiring import PortClaim, Wiring
+from gravlogger.engine.results import Results
 
-_FIRST_RETRY_S = 0.1
-_LONGEST_RETRY_S = 2.0
-
-log = logging.getLogger(__name__)
+_FIRST_TRY_S = 6.0
+_STOP_S = 1.5
+_HANG_S = 10.0
+_SHORTEST_HANG_S = 3.0
+_HUNG_THREADS = 4
+"""A thread that hangs cannot be ended, so there is a limit to how many one port may use up."""
+_SKIPPED_LINES = 5
 
 
-@dataclass(frozen=True)
-class Wiring:
-    """How one source is connected."""
-
-    source: str
-    kind: str
-    port: str
-    meter: MeterSettings
-    baud: int
-    poll: bytes | None = None
-    poll_interval_s: float = 1.0
+@dataclass
+class _Line:
+    log: LinkLog
+    claim: PortClaim
+    reader: LinkReader
+    beats: int = -1
+    still_s: float = 0.0
+    hung: list[LinkReader] = field(default_factory=list)
 
 
-def wirings(settings: Settings) -> dict[str, Wiring]:
-    found = {}
-    for name, meter in settings.meters.items():
-        if meter.port:
-            driver = driver_of(settings, name)
-            polling = (driver.poll, driver.poll_interval_s) if driver else (None, 1.0)
-            baud = driver.baud if driver else 9600
-            framing = MeterSettings(**meter.model_dump(include=_FRAMING))
-            found[name] = Wiring(name, meter.kind, meter.port, framing, baud, *polling)
-    if settings.gnss_port:
-        kind = make_driver("nmea").kind
-        found[GNSS] = Wiring(GNSS, kind, settings.gnss_port, MeterSettings(), settings.gnss_baud)
-    return found
-
-
-_FRAMING = {"baud", "bytesize", "parity", "stopbits", "flow_control"}
-
-
-class LinkReader:
+class Links:
     def __init__(
-        self, wiring: Wiring, recorder: Recorder, record: Callable[[actions.Link], object]
+        self,
+        survey: Path,
+        recorder: Recorder,
+        record: Record,
+        room: Callable[[], float],
+        bookmarks: dict[tuple[str, str], Bookmark],
     ) -> None:
-        self.wiring = wiring
-        self._recorder, self._record = recorder, record
-        self._connected, self._cause = False, "opening"
-        self._received_bytes = 0
-        self._heard_s: float | None = None
-        self._stopping = threading.Event()
-        self._thread = threading.Thread(target=self._run, name=wiring.source, daemon=True)
-        self._thread.start()
+        """``room`` gives the bytes that may be held in memory."""
+        self._survey, self._recorder, self._record, self._room = survey, recorder, record, room
+        self._bookmarks = bookmarks
+        self._lines: dict[str, _Line] = {}
+        self._changing = threading.Lock()
 
-    def status(self) -> dict[str, Any]:
-        return {
-            "source": self.wiring.source,
-            "kind": self.wiring.kind,
-            "port": self.wiring.port,
-            "state": "connected" if self._connected else "lost",
-            "cause": self._cause,
-            "received_bytes": self._received_bytes,
-            "silent_s": None if self._heard_s is None else time.monotonic() - self._heard_s,
-        }
+    @property
+    def ports(self) -> set[str]:
+        return {line.log.wiring.port for line in self._lines.values()}
 
-    def stop(self) -> None:
-        self._stopping.set()
-        self._thread.join(2.0)
+    def wire(self, wanted: dict[str, Wiring], cause: str = "its settings changed") -> None:
+        """Returns once each new link has had its first try."""
+        with self._changing:
+            lines = {s: line for s, line in self._lines.items() if wanted.get(s) == line.log.wiring}
+            self._end([line for s, line in self._lines.items() if s not in lines], cause)
+            new = {source: self._begin(wanted[source]) for source in wanted if source not in lines}
+            self._lines = dict(sorted((lines | new).items()))
+        until_s = time.monotonic() + _FIRST_TRY_S
+        for line in new.values():
+            line.reader.tried.wait(until_s - time.monotonic())
 
-    def _run(self) -> None:
-        wiring, retry_s, identity = self.wiring, _FIRST_RETRY_S, ""
-        while not self._stopping.is_set():
-            try:
-                with open_port(
-                    wiring.port, wiring.meter, usual_baud=wiring.baud, identity=identity
-                ) as link:
-                    identity, retry_s = link.identity, _FIRST_RETRY_S
-                    self._read(link)
-                self._lose("logging stopped")
-            except (PortError, InputError) as error:
-                self._lose(str(error))
-                self._stopping.wait(retry_s)
-                retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
+    def close(self) -> None:
+        self.wire({}, "logging stopped")
 
-    def _read(self, link: Link) -> None:
-        wiring = self.wiring
-        self._record(
-            actions.Link(
-                source=wiring.source,
-                state="connected",
-                driver=wiring.kind,
-                port=link.port,
-                mid_line_possible=link.mid_line_possible,
-                continues=link.continues,
-            )
-        )
-        self._connected, self._cause = True, ""
-        log.info("%s: connected to %s", wiring.source, link.port)
-        poll_due_s = 0.0
-        while not self._stopping.is_set():
-            if wiring.poll and time.monotonic() >= poll_due_s:
-                poll_due_s = time.monotonic() + wiring.poll_interval_s
-                link.write(wiring.poll)
-            if self._recorder.wait_for_room(0.2) and (data := link.read()):
-                self._recorder.add(BYTES, wiring.source, data)
-                self._received_bytes += len(data)
-                self._heard_s = time.monotonic()
+    def status(self) -> list[dict[str, Any]]:
+        return [line.log.status() for line in self._lines.values()]
 
-    def _lose(self, cause: str) -> None:
-        """One outage is one entry and one line, however often the port is tried."""
-        if self._connected or self._cause == "opening":
-            self._record(actions.Link(source=self.wiring.source, state="lost", cause=cause))
-            if not self._stopping.is_set():
-                log.warning("%s: %s; trying again", self.wiring.source, cause)
-        self._connected, self._cause = False, cause
+    def observe(self, results: Results) -> None:
+        streams = results.engine.reception.streams
+        for source, line in self._lines.items():
+            if stream := streams.get((self._recorder.origin, source)):
+                skipping = stream.state.skipped_in_a_row >= _SKIPPED_LINES
+                line.log.unreadable = stream.state.skip_reason if skipping else ""
+
+    def watch(self, tick_s: float) -> None:
+        """It counts ticks, not time, so that a pause of the whole process is no hang."""
+        with self._changing:
+            for line in self._lines.values():
+                line.still_s = line.still_s + tick_s if line.beats == line.reader.beats else 0.0
+                line.beats = line.reader.beats
+                limit_s = max(line.log.wiring.silence_s or _HANG_S, _SHORTEST_HANG_S)
+                if line.still_s > (_HANG_S if line.reader.is_opening else min(limit_s, _HANG_S)):
+                    self._replace_reader(line)
+
+    def _replace_reader(self, line: _Line) -> None:
+        if line.reader not in line.hung:
+            line.reader.dismiss()
+            line.hung.append(line.reader)
+            line.log.lose(f"{line.log.wiring.port}: the port hangs: unplug it and plug it in")
+        line.hung = [reader for reader in line.hung if reader.is_alive or reader is line.reader]
+        if sum(reader.is_alive for reader in line.hung) < _HUNG_THREADS:
+            line.reader, line.still_s = self._reader(line.log, line.claim), 0.0
+
+    def _begin(self, wiring: Wiring) -> _Line:
+        bookmark = self._bookmarks.get((wiring.source, wiring.port), Bookmark())
+        link_log = LinkLog(wiring, self._record, bookmark)
+        claim = PortClaim(wiring.port, self._survey)
+        return _Line(link_log, claim, self._reader(link_log, claim))
+
+    def _reader(self, link_log: LinkLog, claim: PortClaim) -> LinkReader:
+        return LinkReader(link_log, claim, self._recorder, self._room)
+
+    def _end(self, lines: list[_Line], cause: str) -> None:
+        for line in lines:
+            line.reader.ask_to_stop()
+        until_s = time.monotonic() + _STOP_S
+        for line in lines:
+            line.reader.dismiss(until_s - time.monotonic())
+            line.log.lose(cause, quiet=True)
+            line.claim.release()
+            self._bookmarks[line.log.wiring.source, line.log.wiring.port] = line.log.bookmark

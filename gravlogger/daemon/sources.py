@@ -37,9 +37,13 @@ class Sources:
         check_settings({}, sources.changes(Settings()))
         return sources
 
+    @property
+    def ports(self) -> set[str]:
+        return {*(meter.port for meter in self.meters), self.gnss_port} - {""}
+
     def changes(self, settings: Settings) -> dict[str, Any]:
         present = settings.by_key()
-        ports = {meter.port for meter in self.meters} | {self.gnss_port}
+        ports = self.ports
         # A port that is given to one instrument is taken from whichever had it.
         wanted: dict[str, Any] = {
             key: None for key, port in present.items() if key.endswith("port") and port in ports

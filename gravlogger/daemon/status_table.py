@@ -7,13 +7,25 @@ import numpy as np
 from gravlogger.daemon.control import Message
 from gravlogger.survey.table import Table, as_utc
 
-_TEXTS = ("source", "kind", "port", "state", "cause", "station", "recording_fault", "results_fault")
+_TEXTS = (
+    "source",
+    "kind",
+    "port",
+    "state",
+    "cause",
+    "station",
+    "recording_fault",
+    "results_fault",
+    "clock_source",
+    "advice",
+)
 _FLAGS = ("running", "recording", "settled")
 _COUNTS = ("process", "received_bytes", "received", "skipped", "readings", "buffered_bytes")
-_NUMBERS = ("silent_s", "mean_mgal", "sd_mgal", "battery_v")
+_NUMBERS = ("silent_s", "mean_mgal", "sd_mgal", "battery_v", "disk_free_mb", "clock_offset_s")
 
 
 def status_table(status: Message) -> Table:
+    status = status and status | _conditions(status)
     rows: dict[str, dict[str, Any]] = {link["source"]: link for link in status.get("links", [])}
     for meter in status.get("meters", []):
         rows[meter["name"]] = {"source": meter["name"], **meter, **rows.get(meter["name"], {})}
@@ -31,3 +43,13 @@ def status_table(status: Message) -> Table:
             "time_utc": as_utc(column("time_s", np.nan, float)),
         }
     )
+
+
+def _conditions(status: Message) -> Message:
+    free_bytes = status["disk"]["free_bytes"]
+    return {
+        "disk_free_mb": None if free_bytes is None else free_bytes / 1e6,
+        "clock_source": status["clock"]["source"],
+        "clock_offset_s": status["clock"]["offset_s"],
+        "advice": " | ".join(item["message"] for item in status["advice"]),
+    }

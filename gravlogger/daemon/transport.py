@@ -60,6 +60,10 @@ class Link(ABC):
     """The first bytes may be the end of a line whose start was missed."""
     continues = False
     """The first bytes follow directly on those that were read before, as in a file."""
+    offset = 0
+    """How many of a file's bytes have been read."""
+    tail = b""
+    """The last of them."""
     _early = b""
 
     def read(self) -> bytes:
@@ -67,6 +71,12 @@ class Link(ABC):
         early, self._early = self._early, b""
         with self._as_lost():
             return early or self._receive()
+
+    def read_waiting(self) -> bytes:
+        """Only what has arrived. An error is left for the next `read` to meet."""
+        with suppress(*_LINK_ERRORS):
+            return self._receive_waiting()
+        return b""
 
     def write(self, data: bytes) -> None:
         with self._as_lost():
@@ -104,6 +114,9 @@ class Link(ABC):
     def _receive(self) -> bytes: ...
 
     @abstractmethod
+    def _receive_waiting(self) -> bytes: ...
+
+    @abstractmethod
     def _send(self, data: bytes) -> None: ...
 
     @abstractmethod
@@ -122,7 +135,10 @@ class _Device(Link):
         ports = serial_ports()
         device = find_again(port, identity, ports)
         if device is None:
-            raise PortError(f"{port}: this is now another adapter than {identity}: plug that in")
+            raise PortError(
+                f"{port}: this is now another adapter than {identity}: plug that in, or start "
+                "logging again to accept this one"
+            )
         self.port, self.identity = device, identity_of(device, ports)
         try:
             self._serial = _Serial(
@@ -145,10 +161,10 @@ class _Device(Link):
     def _receive(self) -> bytes:
         # Asked for more than is waiting, pyserial waits, and loses it all if the link then drops.
         data = self._serial.read(1)
-        if data:
-            with suppress(*_LINK_ERRORS):  # The next read meets the error again.
-                data += self._serial.read(self._serial.in_waiting)
-        return data
+        return data and data + self.read_waiting()
+
+    def _receive_waiting(self) -> bytes:
+        return self._serial.read(self._serial.in_waiting)
 
     def _send(self, data: bytes) -> None:
         self._serial.write(data)
@@ -185,6 +201,10 @@ class _Socket(Link):
             raise OSError("the other end closed it")
         return data
 
+    def _receive_waiting(self) -> bytes:
+        self._socket.settimeout(0)
+        return self._socket.recv(_CHUNK_BYTES)
+
     def _send(self, data: bytes) -> None:
         self._socket.settimeout(_WRITE_TIMEOUT_S)
         self._socket.sendall(data)
@@ -202,32 +222,35 @@ class _File(Link):
     def __init__(self, port: str, timeout_s: float, offset: int, tail: bytes) -> None:
         self.port, self._timeout_s = port, timeout_s
         self._path = Path(port.removeprefix("file:"))
-        self._offset, self._tail = offset, tail[-min(offset, TAIL_BYTES) :] if offset else b""
+        self.offset, self.tail = offset, tail[-min(offset, TAIL_BYTES) :] if offset else b""
         try:
             if not stat.S_ISREG(self._path.stat().st_mode):
                 raise OSError("not an ordinary file")
             if self._look() is None:
-                self._offset, self._tail = 0, b""
+                self.offset, self.tail = 0, b""
         except OSError as error:
             raise PortError(f"{port}: {_cause(error)}; check the path") from error
-        self.continues = self._offset > 0
+        self.continues = self.offset > 0
 
     def _look(self) -> bytes | None:
         """What is new. None if the file no longer holds what was read from it."""
         with self._path.open("rb") as file:
-            if file.seek(0, os.SEEK_END) < self._offset:
+            if file.seek(0, os.SEEK_END) < self.offset:
                 return None
-            file.seek(self._offset - len(self._tail))
-            return file.read(_CHUNK_BYTES) if file.read(len(self._tail)) == self._tail else None
+            file.seek(self.offset - len(self.tail))
+            return file.read(_CHUNK_BYTES) if file.read(len(self.tail)) == self.tail else None
 
     def _receive(self) -> bytes:
         until = time.monotonic() + self._timeout_s
-        while (data := self._look()) == b"" and time.monotonic() < until:
+        while not (data := self._receive_waiting()) and time.monotonic() < until:
             time.sleep(min(_FILE_POLL_S, self._timeout_s))
-        if data is None:
+        return data
+
+    def _receive_waiting(self) -> bytes:
+        if (data := self._look()) is None:
             raise OSError("the file was cut short or replaced")
-        self._offset += len(data)
-        self._tail = (self._tail + data)[-TAIL_BYTES:]
+        self.offset += len(data)
+        self.tail = (self.tail + data)[-TAIL_BYTES:]
         return data
 
     def _send(self, data: bytes) -> None:

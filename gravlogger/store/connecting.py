@@ -12,23 +12,34 @@ from sqlalchemy import Connection, NullPool, create_engine, event
 from sqlalchemy.exc import DBAPIError
 
 from gravlogger.errors import InputError
+from gravlogger.store.lock import beside
 from gravlogger_migrations import FORMAT
 
 _WAL_LIMIT_BYTES = 16 * 2**20
 _VALUES_IN_A_STATEMENT = 8000
+_FOR_READING = ["query_only = ON", "user_version"]
+"""The second makes SQLite open the side files now."""
 _REMEDIES = {
     "SQLITE_FULL": "the disk is full: free some space",
     "SQLITE_READONLY": "it cannot be written: check its permissions, and that the disk is writable",
     "SQLITE_CANTOPEN": "it cannot be opened: check its folder and its permissions",
     "SQLITE_BUSY": "another program holds its write lock: close that program",
     "SQLITE_IOERR": "the disk reports an error, or is full",
-    "SQLITE_CORRUPT": "the file is damaged: save what is left with 'gravlogger check'",
-    "SQLITE_NOTADB": "the file is damaged: save what is left with 'gravlogger check'",
 }
 
 
 class StoreError(InputError):
     """The survey's file cannot be read or written just now."""
+
+
+class DamagedError(StoreError):
+    """The file does not hold what was written to it."""
+
+    def __init__(self, path: Path, evidence: object) -> None:
+        super().__init__(
+            f"{path} is damaged ({evidence}): save what is left with 'gravlogger check'"
+        )
+        self.evidence = str(evidence)
 
 
 @contextmanager
@@ -38,27 +49,53 @@ def explained(path: Path) -> Iterator[None]:
     except (DBAPIError, sqlite3.Error) as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
         code = "_".join(getattr(cause, "sqlite_errorname", "").split("_")[:2])
+        if code in ("SQLITE_CORRUPT", "SQLITE_NOTADB"):
+            raise DamagedError(path, cause) from error
         raise StoreError(f"{path}: {_REMEDIES.get(code, cause)}") from error
 
 
 def connect_for_writing(path: Path, *, wait_s: float) -> Connection:
     """Each transaction takes the write lock at once, and is on disk when it ends."""
-    pragmas = ["synchronous = FULL", "fullfsync = ON", f"journal_size_limit = {_WAL_LIMIT_BYTES}"]
-    connection = _connect(path, "mode=rwc", wait_s, ["journal_mode = WAL", *pragmas])
+    # SQLite would fall back to reading, and leave side files that cannot be written either.
+    if path.exists() and not os.access(path, os.W_OK):
+        raise StoreError(f"{path}: {_REMEDIES['SQLITE_READONLY']}")
+    pragmas = [
+        "journal_mode = WAL",
+        "synchronous = FULL",
+        "fullfsync = ON",
+        f"journal_size_limit = {_WAL_LIMIT_BYTES}",
+        "secure_delete = OFF",
+    ]
+    connection = _connect(path, "mode=rwc", wait_s, pragmas)
     event.listen(connection, "begin", lambda own: own.exec_driver_sql("BEGIN IMMEDIATE"))
     return connection
 
 
-def connect_for_reading(path: Path) -> Connection:
-    # Only a connection that may write removes SQLite's side files as it closes.
-    mode = "mode=rw"
-    if not (os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)):
-        mode = "mode=ro" if Path(f"{path.resolve()}-wal").exists() else "immutable=1"
-    return _connect(path, mode, 10.0, ["query_only = ON"])
+def connect_for_reading(path: Path, *, untouched: bool = False) -> Connection:
+    """Its ``info["frozen"]`` is true if it will never see what is written later.
+
+    The last connection to close moves the write-ahead log into the file, unless ``untouched``.
+    """
+    log = beside(path, "wal")
+    has_log = log.exists() and log.stat().st_size > 0
+    writable = os.access(path, os.W_OK) and os.access(log.parent, os.W_OK)
+    if writable or has_log:
+        # Only a connection that may write removes SQLite's side files as it closes.
+        mode = "mode=rw" if writable and not (untouched and has_log) else "mode=ro"
+        try:
+            return _connect(path, mode, 10.0, _FOR_READING)
+        except StoreError as error:
+            # A full disk has no room for the log's index, which a file with no log can do without.
+            if has_log or isinstance(error, DamagedError):
+                raise
+    connection = _connect(path, "immutable=1", 10.0, _FOR_READING)
+    connection.info["frozen"] = True
+    return connection
 
 
 def format_of(connection: Connection, path: Path) -> int:
-    found: int = connection.exec_driver_sql("PRAGMA user_version").scalar_one()
+    with explained(path):
+        found: int = connection.exec_driver_sql("PRAGMA user_version").scalar_one()
     if found > FORMAT:
         raise InputError(
             f"{path} has format {found}, from a newer gravlogger, and this one reads up to format "
@@ -98,8 +135,12 @@ def _connect(path: Path, query: str, wait_s: float, pragmas: list[str]) -> Conne
             uri=True,
         )
         # The file may be someone else's, and its schema gets no say over what runs.
-        for pragma in ("trusted_schema = OFF", *pragmas):
-            made.execute(f"PRAGMA {pragma}")
+        try:
+            for pragma in ("trusted_schema = OFF", *pragmas):
+                made.execute(f"PRAGMA {pragma}").fetchall()
+        except sqlite3.Error:
+            made.close()
+            raise
         return made
 
     with explained(path):

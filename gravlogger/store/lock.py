@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Self
@@ -28,12 +29,13 @@ class FileLock:
         self._path = path
         while True:
             try:
-                self._descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+                self._descriptor = _open(path)
             except OSError as error:
                 raise InputError(
-                    f"{subject}: its folder cannot be written: {error.strerror}"
+                    f"{subject}: its folder cannot be written: {error.strerror}; check the path, "
+                    "or work on another disk"
                 ) from None
-            if not _try_lock(self._descriptor):
+            if not try_lock(self._descriptor):
                 other = os.read(self._descriptor, 1000).decode(errors="replace").strip()
                 os.close(self._descriptor)
                 raise HeldError(f"{subject} is in use by {other or 'another gravlogger'}")
@@ -67,11 +69,28 @@ class FileLock:
             return False
 
 
-def lock_survey(survey: Path, holder: str) -> FileLock:
-    return FileLock(beside(survey, "lock"), survey, holder)
+def lock_survey(survey: Path, holder: str, wait_s: float = 0.0) -> FileLock:
+    until_s = time.monotonic() + wait_s
+    while True:
+        try:
+            return FileLock(beside(survey, "lock"), survey, holder)
+        except HeldError:
+            if time.monotonic() >= until_s:
+                raise
+        time.sleep(0.05)
 
 
-def _try_lock(descriptor: int) -> bool:
+def _open(path: Path) -> int:
+    no_links = getattr(os, "O_NOFOLLOW", 0)  # We write into it, and it may lie in a shared folder.
+    try:
+        return os.open(path, os.O_RDWR | os.O_CREAT | no_links, 0o666)
+    except PermissionError:
+        if not path.exists():
+            raise
+        return os.open(path, os.O_RDONLY | no_links)  # Another user left it.
+
+
+def try_lock(descriptor: int, *, shared: bool = False) -> bool:
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -81,7 +100,7 @@ def _try_lock(descriptor: int) -> bool:
         else:
             import fcntl
 
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         return False
     finally:

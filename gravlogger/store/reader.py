@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, Self
 
@@ -13,14 +13,16 @@ from sqlalchemy import Executable, Select, bindparam, column, func, literal_colu
 from gravlogger.engine.cache import Block
 from gravlogger.engine.journal import BYTES, Entry
 from gravlogger.store import schema
-from gravlogger.store.connecting import connect_for_reading, explained, format_of
+from gravlogger.store.connecting import DamagedError, connect_for_reading, explained, format_of
+from gravlogger.store.formats import migrated_copy
 from gravlogger.store.recognising import require_survey
 from gravlogger.store.schema import CACHED_BLOCKS, JOURNAL
 from gravlogger.survey.table import Table, join_tables
 from gravlogger.version import VERSION
+from gravlogger_migrations import FORMAT
 
 _ROWS_AT_ONCE = 1000
-_ENTRIES = select(JOURNAL.c.position, *(JOURNAL.c[name] for name in Entry._fields))
+_ENTRIES = select(JOURNAL)
 _BY_POSITION = (
     _ENTRIES.where(
         JOURNAL.c.position > bindparam("after"), JOURNAL.c.position <= bindparam("until")
@@ -51,21 +53,26 @@ _BLOCKS = (
 class Reader:
     """For one thread at a time. Outside a ``snapshot`` it never holds the file for long."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, untouched: bool = False) -> None:
         require_survey(path)
         self.path = path
-        self.connection = connect_for_reading(path)
         self._names: dict[str, dict[int, str]] = {}
-        try:
-            with explained(path):
-                self.format = format_of(self.connection, path)
-            self.origin = self.facts()["origin"]
-        except BaseException:
-            self.close()
-            raise
+        with ExitStack() as stack:
+            self.connection = stack.enter_context(connect_for_reading(path, untouched=untouched))
+            if format_of(self.connection, path) < FORMAT:
+                self.connection = stack.enter_context(migrated_copy(self.connection, path))
+            if "origin" not in (facts := self.facts()):
+                raise DamagedError(path, "it has lost its name")
+            self.origin = facts["origin"]
+            self._stack = stack.pop_all()
+
+    @property
+    def frozen(self) -> bool:
+        """Whether it shows the file as it was when opened, as on a full or read-only disk."""
+        return "frozen" in self.connection.info
 
     def close(self) -> None:
-        self.connection.close()
+        self._stack.close()
 
     def __enter__(self) -> Self:
         return self
@@ -106,6 +113,20 @@ class Reader:
         ids = {name: key for key, name in self.fetch(select(schema.ORIGINS))}
         return self._paged(_BY_NUMBER, 2, after=first - 1, until=last, origin=ids.get(origin))
 
+    def latest_bytes(self, source: str, after: int) -> Iterator[Entry]:
+        """What this survey's own port received since an entry, the last first."""
+        stop = self.last_numbers().get(self.origin, 0)
+        own = select(schema.ORIGINS.c.id).where(schema.ORIGINS.c.name == self.origin)
+        query = _ENTRIES.where(
+            JOURNAL.c.origin == own.scalar_subquery(),
+            JOURNAL.c.number > after,
+            JOURNAL.c.number < bindparam("after"),
+            JOURNAL.c.kind == BYTES,
+            JOURNAL.c.source == source,
+        )
+        backwards = query.order_by(JOURNAL.c.number.desc()).limit(_ROWS_AT_ONCE)
+        return self._paged(backwards, 2, after=stop + 1)
+
     def last_numbers(self) -> dict[str, int]:
         highest = select(func.max(JOURNAL.c.number))
         return {
@@ -123,8 +144,11 @@ class Reader:
         while rows := self.fetch(query, **values):
             origins = self._names_of("origins", {row[1] for row in rows})
             boots = self._names_of("boots", {row[3] for row in rows})
-            for _, origin, number, boot, *rest in rows:
-                yield Entry(origins[origin], number, boots[boot], *rest)
+            for _, origin, number, boot, *rest, written in rows:
+                entry = Entry(origins[origin], number, boots[boot], *rest)
+                if not schema.is_intact(entry, written):
+                    raise DamagedError(self.path, f"entry {number} fails its checksum")
+                yield entry
             if len(rows) < _ROWS_AT_ONCE:
                 return
             values["after"] = rows[-1][key]
@@ -157,6 +181,11 @@ class Reader:
         facts = self.facts()
         whole = facts.get("results_version") == VERSION and facts.get("results_position")
         return int(facts["results_position"]) if whole else None
+
+    def older_version(self) -> str:
+        """The version that made the stored results, if it is not this one."""
+        made_by = self.facts().get("results_version", VERSION)
+        return "" if made_by == VERSION else made_by
 
     def column_types(self, name: str) -> dict[str, str]:
         info = func.pragma_table_info(name).table_valued("name", "type")

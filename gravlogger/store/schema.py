@@ -28,3 +28,10 @@ def checksum(entry: Entry) -> int:
     """CRC-32 of the number, both times, kind, source and data. SQLite checks no content itself."""
     head = _NUMBERS.pack(entry.number, entry.monotonic_s, entry.system_s)
     return zlib.crc32(entry.data, zlib.crc32(head + f"{entry.kind}\n{entry.source}\n".encode()))
+
+
+def is_intact(entry: Entry, written: object) -> bool:
+    try:
+        return checksum(entry) == written
+    except (TypeError, struct.error):  # Damage can change a value's type.
+        return False

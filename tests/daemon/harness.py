@@ -1,5 +1,6 @@
 """A real daemon process on real pseudo-terminals. Every wait is for an event, with a deadline."""
 
+import os
 import subprocess
 import threading
 import time
@@ -37,6 +38,16 @@ def journal(survey):
 def received(survey, source):
     """All the bytes of one source that are on disk."""
     return b"".join(e.data for e in journal(survey) if (e.kind, e.source) == (BYTES, source))
+
+
+def cpu_s(process_id):
+    fields = Path(f"/proc/{process_id}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def memory_mb(process_id):
+    pages = int(Path(f"/proc/{process_id}/statm").read_text().split()[1])
+    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
 class Cable:

@@ -1,5 +1,6 @@
 """``gravlogger log``, ``dashboard``, ``status`` and ``stop``"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -26,12 +27,18 @@ def log(
         str | None, typer.Option("--gnss", metavar="PORT", help="A GNSS receiver's port.")
     ] = None,
     headless: HeadlessOption = False,
+    log_file: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="With --headless: messages go here, up to 2 MB."),
+    ] = None,
 ) -> None:
     """Log meters into a survey, and open the dashboard. Logging goes on when that is closed."""
-    from gravlogger.daemon import launching
+    from gravlogger.daemon import launching, logs
 
     if headless:
         log_to_standard_error()
+        if log_file:
+            logs.log_to_file(log_file)
         launching.serve(survey, meters or [], gnss)
         return
     require_terminal("add --headless")
@@ -70,8 +77,10 @@ def status(survey: SurveyArgument, form: FormatOption = Format.TABLE) -> None:
         print_table(status_table(found or {}), form, brief)
     if not found:
         raise InputError(f"{survey} is not being logged: start with 'gravlogger log'")
-    fault = found["recording_fault"]
-    tell(f"NOT RECORDING: {fault}" if fault else f"recording, as process {found['process']}")
+    if found["recording"]:
+        tell(f"recording, as process {found['process']}")
+    for item in found["advice"]:
+        tell(f"warning: {item['message']}")
     if found["results_fault"]:
         tell(f"warning: the results are out of date: {found['results_fault']}")
 
