@@ -92,11 +92,12 @@ def advancing_routes(stations, chance):
 def with_field_errors(network, chance, spread=0.0):
     """Add set-up errors, wander and a wrong scale, by meters that vary about their kind's figures.
 
-    ``spread`` is the standard deviation of the logarithm of each figure.
+    ``spread`` is the standard deviation of the logarithm of each figure. The kind's figure is the
+    root mean square over its meters.
     """
     rows, meters = network.rows, network.ties.meters
     kind = meter_kind(meters[0].kind)
-    setup, wander = np.exp(chance.normal(0, spread, (2, len(meters))))[:, rows.meter]
+    setup, wander = np.exp(chance.normal(-(spread**2), spread, (2, len(meters))))[:, rows.meter]
     step_h = np.diff(rows.time_s, prepend=0) / 3600 * (np.diff(rows.run, prepend=-1) == 0)
     steps = chance.normal(0, wander * kind.wander_mgal_per_root_h * np.sqrt(step_h))
     scale = chance.normal(0, [meter.scale_sd for meter in meters])[rows.meter]
