@@ -10,11 +10,13 @@ from pathlib import Path
 from gravlogger.cli.output import progress_bar
 from gravlogger.daemon.daemon import Daemon
 from gravlogger.daemon.played import PlayedLogger
+from gravlogger_simulator import Practice
 from gravlogger_simulator.player import Cue, Player
 
 _WATCHED_S = 120.0
 """How long it takes on the dashboard, if no speed is given."""
 _FASTEST_WATCHED = 300.0
+_PRACTICE_SPEED = 5.0
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Programme:
     start_s: float
     end_s: float
     cues: Iterable[Cue]
+    practice: Practice | None = None
+    """The meter that the user handles, if no crew is played."""
 
 
 @contextmanager
@@ -38,6 +42,7 @@ def playing(programme: Programme, survey: Path, speed: float) -> Iterator[tuple[
 
 def play(programme: Programme, survey: Path, speed: float | None, *, headless: bool) -> None:
     watched = min(max((programme.end_s - programme.start_s) / _WATCHED_S, 1), _FASTEST_WATCHED)
+    watched = _PRACTICE_SPEED if programme.practice else watched
     speed = speed or (math.inf if headless else watched)
     with playing(programme, survey, speed) as (player, daemon), ThreadPoolExecutor(1) as thread:
         # Results that nobody watches need not keep up with every station.
@@ -50,7 +55,8 @@ def play(programme: Programme, survey: Path, speed: float | None, *, headless: b
             else:
                 from gravlogger.dashboard.app import run_dashboard
 
-                run_dashboard(survey)
+                played.add_done_callback(lambda _: player.stop())  # A failure shows on screen.
+                run_dashboard(survey, programme.practice)
         finally:
             player.stop()
         played.result()

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from math import isfinite, nan
+from itertools import count
+from math import inf, isfinite, nan
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal, cast
@@ -20,16 +21,37 @@ from gravlogger.store.reader import Reader
 from gravlogger.store.recognising import is_survey
 from gravlogger.store.sources import reduce_sources
 from gravlogger.store.stamping import stamp_now
+from gravlogger.survey.settings.reduction import ReductionSettings
 from gravlogger.survey.table import as_seconds
 from gravlogger_drivers import Decoder, Reading, make_driver
-from gravlogger_simulator import Fieldwork, Visit, events, simulate_through
+from gravlogger_simulator import Fieldwork, Practice, Visit, events, simulate_through
+from gravlogger_simulator.papers import csv_bytes
 from gravlogger_simulator.player import Cue
+
+_PRACTICE_STEP_S = 0.5
 
 
 def simulated(work: Fieldwork, survey: Path, folder: Path) -> Programme:
     """Imports what the crew knows beforehand, from files that it writes into the folder."""
     import_papers(work, survey, folder)
     return Programme(work.name, work.start_s, work.start_s + work.duration_s, simulated_cues(work))
+
+
+def practised(practice: Practice, survey: Path, folder: Path) -> Programme:
+    """It never ends: time passes, and the instruments send whatever the user makes them."""
+    day = practice.day
+    import_papers(day, survey, folder)
+
+    def cues() -> Iterator[Cue]:
+        for source, kind in day.links.items():
+            yield Cue(day.start_s, note=connected(source, kind))
+        for time_s in count(day.start_s, _PRACTICE_STEP_S):
+            yield from (
+                Cue(each.time_s, each.source, each.data) for each in practice.advance(time_s)
+            )
+            yield Cue(time_s)
+
+    return Programme(f"Practice: {day.name}", day.start_s, inf, cues(), practice)
 
 
 def import_papers(work: Fieldwork, survey: Path, folder: Path) -> None:
@@ -63,8 +85,13 @@ def replayed(source: Path, survey: Path, through: str | None, seed: int) -> Iter
         with reduce_sources([source], {}) as results:
             kind = cast(Literal["lacoste", "askania"], through)
             work = simulate_through(list(_visits(results)), kind, seed)
+            reduction, terrain = _reduction(results), _terrain_list(results)
         with TemporaryDirectory() as folder:
-            yield simulated(work, survey, Path(folder))
+            programme = simulated(work, survey, Path(folder))
+            (listed := Path(folder, "terrain.csv")).write_bytes(terrain)
+            if terrain or reduction:
+                import_files(survey, [listed] if terrain else [], reduction)
+            yield programme
     elif is_survey(source):
         with Reader(source) as reader:
             yield _logged(reader)
@@ -129,6 +156,26 @@ def _dumped(source: Path) -> Programme:
         yield Cue(time_s, note=_lost(kind, "the dump has ended"))
 
     return Programme(source.name, times_s[0], max(times_s), cues())
+
+
+def _reduction(results: Results) -> dict[str, Any]:
+    """The source's settings for anomalies, so that only the meter differs."""
+    return results.settings.model_dump(
+        mode="json", include=set(ReductionSettings.model_fields), exclude_defaults=True
+    )
+
+
+def _terrain_list(results: Results) -> bytes:
+    """The terrain corrections, at the survey's density as a station list gives them."""
+    rows = [
+        {
+            "station": row["station"],
+            "terrain_mgal": row["terrain_mgal"] * results.settings.density / row["density"],
+        }
+        for row in results.table("stations").rows()
+        if row["terrain_mgal"] is not None and row["density"]
+    ]
+    return csv_bytes(rows) if rows else b""
 
 
 def _visits(results: Results) -> Iterator[Visit]:

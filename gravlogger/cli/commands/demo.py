@@ -1,6 +1,7 @@
 """``gravlogger demo`` and ``gravlogger replay``"""
 
 from enum import StrEnum
+from math import inf
 from pathlib import Path
 from typing import Annotated
 
@@ -27,6 +28,9 @@ class SimulatedMeter(StrEnum):
 @app.command(rich_help_panel=Panel.TRY, epilog="Example: gravlogger demo --scenario cavity")
 def demo(
     headless: HeadlessOption = False,
+    practice: Annotated[
+        bool, typer.Option("--practice", help="Be the crew: level, turn the dial, close stations.")
+    ] = False,
     seed: SeedOption = 0,
     speed: SpeedOption = None,
     scenario: Annotated[
@@ -45,21 +49,26 @@ def demo(
     from tempfile import TemporaryDirectory
 
     from gravlogger.cli.playing import play
-    from gravlogger.cli.programmes import simulated
+    from gravlogger.cli.programmes import practised, simulated
     from gravlogger.cli.results import show_table
-    from gravlogger_simulator import Day, load_scenario
+    from gravlogger_simulator import Day, Practice, load_scenario
     from gravlogger_simulator.papers import csv_bytes
 
+    if practice and (headless or speed == inf):
+        raise typer.BadParameter("practice needs the dashboard, and a speed that you can follow")
     if not headless:
-        require_terminal("add --headless")
+        require_terminal("practise in one" if practice else "add --headless")
     if keep and keep.exists():
         raise InputError(f"{keep} exists: a simulated survey needs a new file")
-    day = Day(load_scenario(scenario), seed)
+    meter = Practice(load_scenario(scenario), seed) if practice else None
+    day = meter.day if meter else Day(load_scenario(scenario), seed)
     if truth:
         truth.write_bytes(csv_bytes(day.truth))
     with TemporaryDirectory() as folder:
         survey = keep or Path(folder, "demo.grav")
-        play(simulated(day, survey, Path(folder)), survey, speed, headless=headless)
+        papers = Path(folder)
+        programme = practised(meter, survey, papers) if meter else simulated(day, survey, papers)
+        play(programme, survey, speed, headless=headless)
         if headless:
             show_table(survey, "stations", {}, form)
 

@@ -7,6 +7,8 @@ import typer
 from gravlogger.cli.acting import act_and_tell
 from gravlogger.cli.app import NEGATIVE_NUMBERS, Panel, app
 from gravlogger.cli.options import MeterOption, SurveyArgument
+from gravlogger.errors import InputError
+from gravlogger.text import printable
 
 station = typer.Typer(
     help="Open a station, enter its dial or a reading, and close it.",
@@ -35,6 +37,22 @@ def open_(
         instrument_height_m=instrument_height,
         meter=meter,
     )
+
+
+@station.command("next", epilog="Example: gravlogger station next hill.grav")
+def next_(survey: SurveyArgument) -> None:
+    """Print the name proposed for the next station, from GNSS, the plan or the sequence."""
+    from gravlogger.daemon.channel import request
+    from gravlogger.daemon.tables import current_tables
+    from gravlogger.survey.next_station import propose_station
+
+    stations, plan, occupations = current_tables(survey, ["stations", "plan", "occupations"])
+    fix = (request(survey, {"command": "status"}) or {}).get("gnss")
+    if not (proposed := propose_station(stations, plan, occupations, fix)):
+        raise InputError(
+            "there is no plan, sequence or position to go by: name the station yourself"
+        )
+    typer.echo(printable(proposed.station))
 
 
 @station.command(

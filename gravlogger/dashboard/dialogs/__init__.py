@@ -1,0 +1,1 @@
+"""What the dashboard asks the crew, and the actions that follow."""

@@ -1,0 +1,54 @@
+"""A choice among a few things, each with a key of its own."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar, NamedTuple
+
+from textual import events
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.screen import ModalScreen
+from textual.widgets import OptionList
+
+from gravlogger.dashboard.widgets.label import Label, entitle
+from gravlogger.dashboard.words import KEY, Part, keys, line
+
+
+class Choice(NamedTuple):
+    key: str
+    label: str
+    choose: Callable[[], object]
+
+
+class Menu(ModalScreen[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss")]
+
+    def __init__(self, title: str, choices: Sequence[Choice], intro: Part = "") -> None:
+        super().__init__(classes="dialog")
+        self._title, self._choices, self._intro = title, choices, intro
+        labels = (line((f"{each.key:2}", KEY), " ", each.label) for each in choices)
+        self._list = OptionList(*labels, compact=True)
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="box") as box:
+            entitle(box, self._title)
+            if self._intro:
+                yield Label(self._intro, classes="intro")
+            yield self._list
+            yield Label(keys(("Enter", "or its key chooses"), ("Esc", "cancel")), classes="keys")
+
+    def on_mount(self) -> None:
+        self.set_focus(self._list)
+
+    def on_key(self, event: events.Key) -> None:
+        if chosen := next((each for each in self._choices if each.key == event.character), None):
+            event.stop()
+            self._choose(chosen)
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self._choose(self._choices[event.option_index])
+
+    def _choose(self, choice: Choice) -> None:
+        if self.is_current:
+            self.dismiss()
+            choice.choose()

@@ -1,0 +1,139 @@
+"""Draws a chart. It is the only module that knows textual-plot."""
+
+from collections.abc import Sequence
+from math import ceil, floor, log10
+
+import numpy as np
+from textual.app import ComposeResult
+from textual.widget import Widget
+from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
+
+from gravlogger.dashboard.widgets.label import Label, entitle
+from gravlogger.dashboard.words import FAINT, Part, line
+from gravlogger.survey.chart import Chart, Series
+from gravlogger.survey.table import format_time
+
+_COLOURS = {
+    True: ("#7cc4f8", "#ffc857", "#63d68a", "#f58fe0", "#ff8a70", "#b4a4ff", "#e4e8ee"),
+    False: ("#002a8f", "#900000", "#004d12", "#6a006a", "#6b2d00", "#00505a", "#000000"),
+}
+_MARKERS = "●○×+*#%"
+_SELECTED = "◆"
+_MOST_POINTS = 200
+_TIME_STEPS_S = (10, 30, 60, 300, 600, 1800, *(3600 * hours for hours in (1, 2, 3, 6, 12, 24)))
+_DELAY_S = 0.08
+"""Drawing is slow, so it waits until a key has been answered, and skips what is overtaken."""
+
+
+class _Clock(NumericAxisFormatter):
+    def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
+        step_s = ticks[1] - ticks[0] if len(ticks) > 1 else 60
+        part = slice(5, 10) if step_s >= 86_400 else slice(11, 16 if step_s >= 60 else 19)
+        return [format_time(tick)[part] for tick in ticks]
+
+
+class _Numbers(NumericAxisFormatter):
+    def get_labels_for_ticks(self, ticks: Sequence[float]) -> list[str]:
+        for decimals in range(7):
+            if all(abs(tick - round(tick, decimals)) < 1e-8 for tick in ticks):
+                break
+        return [f"{tick + 0.0:z.{decimals}f}" for tick in ticks]
+
+
+class Plot(Widget):
+    def __init__(self, empty: str = "Nothing to plot yet.", *, id: str | None = None) -> None:
+        super().__init__(id=id, classes="pane")
+        self.chart: Chart | None = None
+        self._selected: Series | None = None
+        self._plot = PlotWidget(allow_pan_and_zoom=False)
+        self._plot.can_focus = self._plot.display = False
+        self._empty, self._legend = Label((empty, FAINT), classes="empty"), Label(classes="legend")
+        self._waiting = False
+
+    def compose(self) -> ComposeResult:
+        yield from (self._empty, self._plot, self._legend)
+
+    def on_mount(self) -> None:
+        self._plot.margin_top, self._plot.margin_bottom = 0, 1
+        self.app.theme_changed_signal.subscribe(self, lambda _: self._draw_soon())
+
+    def on_resize(self) -> None:
+        self._draw_soon()
+
+    def show(self, chart: Chart, selected: Series | None = None) -> None:
+        self.chart, self._selected = chart, selected
+        self._draw_soon()
+
+    def _draw_soon(self) -> None:
+        if not self._waiting:
+            self._waiting = True
+            self.set_timer(_DELAY_S, self._draw)
+
+    def _draw(self) -> None:
+        self._waiting = False
+        if not (chart := self.chart):
+            return
+        limits = chart.limits()
+        entitle(self, chart.title, f", {chart.y_label}" if chart.y_label else "")
+        self._plot.display, self._empty.display = bool(limits), not limits
+        self._plot.clear()
+        if not limits:
+            self._legend.show("")
+            return
+        self._set_axes(*limits, chart.time_axis)
+        colours = _COLOURS[self.app.current_theme.dark]
+        legend: list[Part] = []
+        points = [each for each in chart.series if each.kind == "points"]
+        for number, each in sorted(enumerate(chart.series), key=lambda pair: pair[1] in points):
+            colour = colours[number % len(colours)]
+            marker = _MARKERS[points.index(each) % len(_MARKERS)] if each in points else ""
+            self._draw_series(each, marker, colour)
+            if each.label and np.isfinite(each.y).any():
+                legend += [(marker or "──", colour), f" {each.label}  "]
+        if self._selected:
+            self._draw_series(self._selected, _SELECTED, f"bold {colours[-1]}")
+        self._legend.show(line(*legend, (f"→ {chart.x_label}", FAINT)))
+
+    def _set_axes(
+        self, x_range: tuple[float, float], y_range: tuple[float, float], time_axis: bool
+    ) -> None:
+        plot = self._plot
+        y_ticks = _ticks(*y_range, max((self.size.height - 4) // 2, 3))
+        plot.margin_left = 1 + max(map(len, _Numbers().get_labels_for_ticks(y_ticks)), default=0)
+        most = max((self.size.width - plot.margin_left) // 8, 3)
+        plot.set_xticks(_ticks(*x_range, min(most, 10), _TIME_STEPS_S if time_axis else ()))
+        plot.set_yticks(y_ticks)
+        plot.set_x_formatter(_Clock() if time_axis else _Numbers())
+        plot.set_y_formatter(_Numbers())
+        plot.set_xlimits(*x_range)
+        plot.set_ylimits(*y_range)
+
+    def _draw_series(self, series: Series, marker: str, style: str) -> None:
+        rows = _thinned(series)
+        x, y = series.x[rows], series.y[rows]
+        if not marker:
+            self._plot.plot(x, y, style, HiResMode.BRAILLE)
+        elif series.sd is None:
+            self._plot.scatter(x, y, marker, style)
+        else:
+            self._plot.errorbar(x, y, yerr=series.sd[rows], marker=marker, marker_style=style)
+
+
+def _thinned(series: Series) -> np.ndarray:
+    """Of a long series the lowest and the highest of each stretch, so that no outlier is lost."""
+    rows = np.flatnonzero(np.isfinite(series.x) & np.isfinite(series.y))
+    if len(rows) <= _MOST_POINTS:
+        return rows
+    stretches = np.array_split(rows, _MOST_POINTS // 2)
+    return np.unique(
+        [each[[series.y[each].argmin(), series.y[each].argmax()]] for each in stretches]
+    )
+
+
+def _ticks(low: float, high: float, most: int, steps: Sequence[float] = ()) -> list[float]:
+    least = (high - low) / most
+    unit = steps[-1] if steps else 1.0
+    power = unit * 10.0 ** floor(log10(least / unit))
+    rounded = (factor * power for factor in (1, 2, 5, 10))
+    step = next(each for each in (*steps, *rounded) if each >= least)
+    return [count * step for count in range(ceil(low / step), floor(high / step) + 1)]
