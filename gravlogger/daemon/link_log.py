@@ -89,8 +89,8 @@ class LinkLog:
         rate = f", now {wiring.baud}," if is_device(wiring.port) else ""
         return f"{what}: check the baud rate{rate} and the driver, with 'gravlogger ports'"
 
-    def _note(self, state: Any, stamp: Stamp | None = None, **fields: Any) -> None:
+    def _note(self, state: str, stamp: Stamp | None = None, **fields: Any) -> None:
         wiring, (identity, offset, _) = self.wiring, self.bookmark
-        fields = {"port": wiring.port, "identity": identity, "offset": offset} | fields
-        link = actions.Link(source=wiring.source, state=state, driver=wiring.kind, **fields)
-        self._record(link, stamp)
+        known = {"source": wiring.source, "driver": wiring.kind, "port": wiring.port}
+        bookmark = {"state": state, "identity": identity, "offset": offset}
+        self._record(actions.Link.model_validate(known | bookmark | fields), stamp)

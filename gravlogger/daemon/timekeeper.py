@@ -59,7 +59,7 @@ class Timekeeper:
     def notice(self, number: int, stamp: Stamp) -> None:
         """For every entry, under the recorder's lock."""
         self._stamp = stamp
-        if not self._seen or abs(zero_s(stamp) - self._seen[-1].zero_s) > STEP_S:
+        if not self._seen or not self._seen[-1].holds(stamp):
             self._seen.append(Stretch(number, zero_s(stamp)))
 
     def start(self, started: Entry) -> None:

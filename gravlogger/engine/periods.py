@@ -24,6 +24,9 @@ class Stretch(NamedTuple):
     first: int
     zero_s: float
 
+    def holds(self, stamp: Stamp) -> bool:
+        return abs(zero_s(stamp) - self.zero_s) <= STEP_S
+
 
 class Period(NamedTuple):
     first: Entry

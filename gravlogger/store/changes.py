@@ -56,5 +56,5 @@ def _unequal(old: NDArray[Any], new: NDArray[Any]) -> Flags:
     if old.dtype.kind == new.dtype.kind == "f":
         # What is not finite is stored as unknown.
         known = np.where(np.isfinite(new), new, np.nan)
-        return ~np.isclose(old, known, rtol=1e-13, atol=_SAME, equal_nan=True)
+        return np.asarray(~np.isclose(old, known, rtol=1e-13, atol=_SAME, equal_nan=True))
     return differing([new], [old])
