@@ -6,6 +6,7 @@ from gravlogger.analysis.density.regression import jung, jung_error, nettleton_c
 from gravlogger.analysis.density.slope import embacher, shape_factor, slope_density
 from gravlogger.errors import InputError
 from gravlogger.survey.settings import Settings
+from gravlogger.survey.table import as_utc
 from tests.analysis.grounds import JUNG_1953, findings, kinds, noise, stations_at
 
 SETTINGS = Settings(bouguer="slab")
@@ -128,6 +129,18 @@ def test_a_density_that_geology_outweighs_cannot_be_adopted():
     assert not result.remarks
     with pytest.raises(InputError, match="geology outweighs"):
         result.settings_to_adopt()
+
+
+def test_errors_that_a_loop_shares_enter_the_interval():
+    stations = stations_at(EAST_M, 0, HILL_M, setup_sd_mgal=0.03, drift_sd_mgal=0.04)
+    time_s = 300.0 * np.arange(20)[::-1]
+    stations["last_read_utc"] = as_utc(time_s)
+    x = 0.0419359 * (HILL_M - HILL_M.mean())
+    between = np.exp(-np.abs(np.subtract.outer(time_s, time_s)) / 1800) - np.eye(20)
+    adopted = estimate_density(stations, SETTINGS).settings_to_adopt()
+    assert adopted["density_sd"] == pytest.approx(
+        0.05 * np.sqrt(x @ between @ x) / (x @ x), abs=1e-4
+    )
 
 
 def test_the_meter_s_scale_error_enters_the_interval():

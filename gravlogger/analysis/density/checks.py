@@ -1,5 +1,7 @@
 """What can spoil a density from many stations, each with its warning."""
 
+from math import sqrt
+
 import numpy as np
 
 from gravlogger.analysis.density.regression import Regression, levelled, parasnis
@@ -9,9 +11,12 @@ from gravlogger.analysis.layout import column_of
 from gravlogger.analysis.statistics import chance_of_gain, neighbour_correlation, widening
 from gravlogger.physics.constants import FREE_AIR_MGAL_PER_M, SLAB_MGAL_PER_M
 from gravlogger.survey.arrays import Floats
+from gravlogger.survey.table import as_seconds
 
 EXACT_MGAL = 1e-4
 """Residuals below this are rounding, and their pattern means nothing."""
+_SHARED_FOR_S = 1800.0
+"""About half a loop."""
 
 
 def height_error_m(relief: Relief) -> float:
@@ -120,6 +125,27 @@ def check_trend(relief: Relief, fitted: bool, result: DensityAnalysis) -> None:
             f"The ground rises to one side, so a regional trend would follow the height. {cost} "
             "Cross a whole hill or valley.",
         )
+
+
+def loop_error(relief: Relief, fit: Regression) -> float:
+    """What stations read one after another add by sharing base readings, drift and dial setting.
+
+    Their errors of set-up and drift are taken to correlate as exp(−Δt/τ). Too little of that shows
+    in the residuals, since the relief also changes slowly with time.
+    """
+    stations = relief.stations
+    if "last_read_utc" not in stations:
+        return 0.0
+    time_s = as_seconds(stations["last_read_utc"])
+    sd_mgal = np.hypot(column_of(stations, "setup_sd_mgal"), column_of(stations, "drift_sd_mgal"))
+    order = np.argsort(time_s)[: np.isfinite(time_s).sum()]
+    effects = np.nan_to_num(fit.influence * sd_mgal)[order]
+    decays = np.exp(-np.diff(time_s[order]) / _SHARED_FOR_S)
+    earlier = covariance = 0.0
+    for before, effect, decay in zip(effects, effects[1:], decays, strict=False):
+        earlier = (earlier + before) * decay
+        covariance += 2 * effect * earlier
+    return sqrt(max(covariance, 0.0))
 
 
 def check_influence(

@@ -17,6 +17,7 @@ from gravlogger.analysis.density.regression import (
 )
 from gravlogger.analysis.density.relief import Relief, gather_relief
 from gravlogger.analysis.density.result import ENOUGH_RELIEF_M, LEAST_RELIEF_M, DensityAnalysis
+from gravlogger.analysis.layout import column_of
 from gravlogger.analysis.statistics import NORMAL_95
 from gravlogger.physics.constants import SLAB_MGAL_PER_M
 from gravlogger.survey.arrays import Floats
@@ -94,13 +95,20 @@ def _estimate(relief: Relief, trend: Floats | None, result: DensityAnalysis) -> 
         return
     factor = checks.check_residuals(relief, fit, trend is not None, result)
     checks.check_influence(relief, fit, trend, result)
-    if scale_sd := checks.scale_error(relief, fit):
-        result.add_finding("error from the meter's scale, in the intervals", scale_sd, "g/cm3")
+    if shared_sd := hypot(checks.scale_error(relief, fit), checks.loop_error(relief, fit)):
+        result.add_finding(
+            "error from the scale and the loops, in the intervals", shared_sd, "g/cm3"
+        )
+    if terrain_shift := fit.influence @ np.nan_to_num(
+        column_of(relief.stations, "terrain_sd_mgal")
+    ):
+        label = "shift if all terrain corrections are off by their error"
+        result.add_finding(label, abs(float(terrain_shift)), "g/cm3")
 
     def enter(method: str, found: Regression, shown_sd: float) -> float:
-        margin95 = hypot(factor * found.margin95, NORMAL_95 * scale_sd)
+        margin95 = hypot(factor * found.margin95, NORMAL_95 * shared_sd)
         result.enter(method, found.density, shown_sd, margin95)
-        result.adoptable[method] = found.density, hypot(factor * found.density_sd, scale_sd)
+        result.adoptable[method] = found.density, hypot(factor * found.density_sd, shared_sd)
         return margin95
 
     margin95 = enter("parasnis", fit, fit.density_sd)
