@@ -7,10 +7,14 @@ import numpy as np
 
 from gravlogger.engine import actions
 from gravlogger.engine.ledger import Ledger
+from gravlogger.engine.live_advice import station_advice
 from gravlogger.engine.open_stations import OpenStation, open_stations
 from gravlogger.engine.results import Results
 from gravlogger.errors import InputError
 from gravlogger.survey.meter_kinds import meter_kind
+
+_HARMLESS = ("battery", "clock", "link")
+"""Advice that staying at the station would not mend."""
 
 
 class AutoClose:
@@ -31,12 +35,14 @@ class AutoClose:
     def __call__(self, results: Results) -> None:
         if not results.settings.auto_close:
             return
-        opened = open_stations(results, self._ledger.origin).values()
-        spans = [each.span for each in opened]
+        opened = open_stations(results, self._ledger.origin)
+        spans = [each.span for each in opened.values()]
         if not spans or any(span.first in self._closed for span in spans):
             return
         # The bell tells the crew to move on, so it waits for every meter.
-        if not all(_is_done(results, each) for each in opened):
+        if not all(_is_done(results, each) for each in opened.values()):
+            return
+        if any(item.kind not in _HARMLESS for item in station_advice(results, opened)):
             return
         # A close is refused while the dial is unconfirmed, and tried again later.
         with self._acting, suppress(InputError):

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gravlogger.engine.clock_advice import clock_advice
+from gravlogger.engine.reviewing import review_of
 from gravlogger.survey import station_doubts
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.calibrating import missing_table
@@ -15,6 +17,9 @@ from gravlogger.text import counted
 
 if TYPE_CHECKING:
     from gravlogger.engine.results import Results
+
+_FEWEST_SKIPPED = 10
+_SKIPPED_SHARE = 0.01
 
 
 def gather_problems(results: Results) -> list[Advice]:
@@ -48,7 +53,8 @@ def gather_advice(results: Results) -> list[Advice]:
         *station_doubts.missing_positions(places),
         *_about_occupations(results),
         *_about_meters(results),
-        *results.solution.advice,
+        *clock_advice(engine.ledger),
+        *review_of(results).advice,
         *results.terrain[1],
     ]
     return list({(item.kind, item.message): item for item in advice}.values())
@@ -61,6 +67,13 @@ def _from_streams(results: Results) -> Iterator[Advice]:
         if state.fault:
             kept = f"{counted(state.count, 'reading')} that it decoded earlier are used"
             yield Advice("driver", f"meter {stream.source}: {state.fault}; {kept}")
+        elif state.skipped >= max(_FEWEST_SKIPPED, _SKIPPED_SHARE * state.count):
+            yield Advice(
+                "link",
+                f"{counted(state.skipped, 'line')} from meter {stream.source} could not be "
+                f"read, against {state.count:,} that could. The last: {state.skip_reason}. "
+                "Check the cable and the baud rate; the raw table has every line",
+            )
 
 
 def _about_occupations(results: Results) -> Iterator[Advice]:

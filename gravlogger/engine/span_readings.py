@@ -10,6 +10,7 @@ from gravlogger.engine.spans import Span
 from gravlogger.engine.stream import Stream
 from gravlogger.survey.arrays import Flags, Floats, Integers
 from gravlogger.survey.calibrating import Calibrator
+from gravlogger.survey.checks.streams import longest_gap_s, moved_at_s
 from gravlogger.survey.corrections import Corrector, Sites
 from gravlogger.survey.occupations import Occupations, Reduced, average
 from gravlogger.survey.readings import Readings
@@ -60,11 +61,12 @@ class SpanReader:
 
     def occupations(self, tare_before: bool) -> Occupations:
         span = self.span
-        found = [_mean(part) for part in self.parts() if len(part.reduced.readings)]
+        ends_s = self._utc_s(np.array([span.first, span.last]), [span.opened_s, span.closed_s])
+        parts = [part for part in self.parts() if len(part.reduced.readings)]
+        found = [self.mean(part, ends_s if len(parts) == 1 else None) for part in parts]
         if not found:
             if self.stream and self.stream.state.names_stations:
                 return Occupations.of(0)
-            ends_s = self._utc_s(np.array([span.first, span.last]), [span.opened_s, span.closed_s])
             found = [Occupations.of(1, time_s=ends_s.mean(), start_s=ends_s[0], end_s=ends_s[1])]
         occupations = Occupations.join(found)
         first = np.arange(len(occupations)) == 0
@@ -78,6 +80,30 @@ class SpanReader:
             origin=span.origin,
             entry=span.first,
             opened=True,
+        )
+
+    def mean(self, part: Part, ends_s: Floats | None = None) -> Occupations:
+        """``ends_s`` holds the times of the open and the close, if the part fills the span."""
+        reduced, readings = part.reduced, part.reduced.readings
+        occupation = average(reduced, np.zeros(1, dtype=np.int64))
+        if part.settling is None:
+            return occupation
+        # A shift moves arrivals too, and is the way to mend a meter's own clock.
+        shift_s = self.span.shift_s * (readings.time_s[0] != readings.arrival_s[0])
+        opened_s, closed_s = readings.arrival_s[[0, -1]] if ends_s is None else ends_s
+        # A new dial value can change the reading, if the one before it was mistyped.
+        dialled = self.span.dials[-1][0] if self.span.dials else 0
+        watched = (readings.entry > dialled) & np.isfinite(reduced.corrected_mgal)
+        watched &= ~readings.rejected
+        tilt_arcsec = np.hypot(readings.long_level_arcsec, readings.cross_level_arcsec)
+        return occupation.with_columns(
+            sd_mgal=part.settling.sd_mgal,
+            settled=part.settling.settled,
+            clock_lag_s=occupation.clock_lag_s - shift_s,
+            gap_s=longest_gap_s(readings.arrival_s, opened_s, closed_s),
+            moved_s=moved_at_s(
+                readings.time_s[watched], reduced.corrected_mgal[watched], tilt_arcsec[watched]
+            ),
         )
 
     def reduce(self, received: Readings) -> Reduced:
@@ -158,10 +184,3 @@ class SpanReader:
         settling = settle(readings.time_s, np.where(reduced.used, reduced.corrected_mgal, nan))
         used = settling.used | (reduced.used & self._verdicts(readings, rejected=False))
         return Part(replace(reduced, used=used), settling)
-
-
-def _mean(part: Part) -> Occupations:
-    occupation = average(part.reduced, np.zeros(1, dtype=np.int64))
-    if part.settling is None:
-        return occupation
-    return occupation.with_columns(sd_mgal=part.settling.sd_mgal, settled=part.settling.settled)

@@ -14,6 +14,7 @@ from gravlogger.survey.settling import mean_errors
 
 LONGEST_GAP_S = 3600.0
 """Rows at one station that lie further apart belong to two occupations."""
+_PACE_S = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,12 @@ class Occupations(Corrections):
     long_level_arcsec: Floats = column()
     cross_level_arcsec: Floats = column()
     battery_v: Floats = column()
+    clock_lag_s: Floats = column()
+    """How far the meter's clock was behind the computer's, for rows that came as they were read."""
+    gap_s: Floats = column(0.0)
+    """The longest pause in a stream, if it had an unusual one."""
+    moved_s: Floats = column()
+    """When the meter was moved, if that happened before the close."""
     settled: Flags = column(True)
     tare: Flags = column(False)
     new_run: Flags = column(False)
@@ -126,6 +133,7 @@ def average(reduced: Reduced, starts: Integers) -> Occupations:
         scatter_mgal=np.where(count > 1, np.sqrt(mean(about_mgal**2)), np.nan),
         dial_cu=mean(calibrated.dial_cu),
         feedback_mgal=mean(np.where(np.isfinite(readings.dial_cu), readings.value_mgal, np.nan)),
+        clock_lag_s=mean(_clock_lags_s(readings)),
         rejected=np.logical_and.reduceat(readings.rejected, starts),
         problem=_first_problems(reduced, starts),
     )
@@ -133,6 +141,15 @@ def average(reduced: Reduced, starts: Integers) -> Occupations:
 
 _FROM_FIRST = ("meter", "station", "run", "tare", "origin", "entry")
 _AVERAGED = ("long_level_arcsec", "cross_level_arcsec", "battery_v")
+
+
+def _clock_lags_s(readings: Readings) -> Floats:
+    """Rows that arrive at another pace than their times say are being dumped, and show nothing."""
+    if readings.arrival_s.strides == (0,) and np.isnan(readings.arrival_s[0]):
+        return readings.arrival_s
+    lag_s = readings.arrival_s - readings.time_s - np.nan_to_num(readings.duration_s) / 2
+    paced = np.abs(np.diff(lag_s)) < np.minimum(np.diff(readings.time_s) / 2, _PACE_S)
+    return np.where(np.r_[False, paced] | np.r_[paced, False], lag_s, np.nan)
 
 
 def _first_problems(reduced: Reduced, starts: Integers) -> Texts:
