@@ -1,23 +1,23 @@
 """What repeats teach about a meter: the error of a set-up, and how its drift wanders.
 
-Each is a factor on the starting variance of the meter's kind. The factors have a log-normal prior,
-and we give their posterior means. These allow for how little a few repeats say, as Student's t
-does, so that 1.96 standard errors hold the truth 95 times in 100 from the first loop on.
+Each is a factor on the starting variance of the meter's kind. We give the factor with which 1.96
+standard errors hold the truth 95 times in 100 over its posterior distribution. That allows for how
+little a few repeats say, as Student's t does.
 """
 
 from dataclasses import dataclass
+from math import erf, exp, sqrt
 
 import numpy as np
 
 from gravlogger.survey.arrays import Floats
 from gravlogger.survey.columns import Columns, column
 
-# Of the logarithm of a standard error: one meter in 20 is twice as good or as bad as its kind.
-_PRIOR_SD = 0.35
-_PRIOR_FREEDOM = 8
-_PRIOR_CORRELATION = 0.5
-# A starting value is its kind's root mean square, so with no evidence the factors are 1.
-_PRIOR_CENTRE = -(_PRIOR_SD**2) * _PRIOR_FREEDOM / (_PRIOR_FREEDOM - 2)
+# The prior of the two errors' logarithms: the share of meters, the spread, and the correlation.
+# Most meters are within twice or half of their kind. The few others are believed as they are.
+_PRIORS = ((0.94, 0.35, 0.5), (0.06, 1.5, 0.9))
+# With no evidence, this centre gives factors of 1.
+_PRIOR_CENTRE = -0.223
 _GRID_POINTS = 25
 _LOG_RANGE = (-4.0, 7.0)
 _EVIDENCE_NEEDED = 3.0
@@ -66,29 +66,34 @@ def learn_errors(evidence: Evidence) -> MeterErrors:
     posterior = np.exp(log_posterior)
     posterior /= posterior.sum()
     return MeterErrors(
-        _mean_factor(grid[0], posterior.sum(axis=1)),
-        _mean_factor(grid[1], posterior.sum(axis=0)),
+        _covering_factor(grid[0], posterior.sum(axis=1)),
+        _covering_factor(grid[1], posterior.sum(axis=0)),
         bool(evidence.freedom @ (evidence.setup / expected) < _EVIDENCE_NEEDED),
         bool(evidence.freedom @ (evidence.wander / expected) < _EVIDENCE_NEEDED),
     )
 
 
-def _mean_factor(log_sd: Floats, chance: Floats) -> float:
-    """The mean variance of the log-normal with these moments, which far tails cannot sway."""
-    mean = chance @ log_sd
-    return float(np.exp(2 * (mean + chance @ (log_sd - mean) ** 2)))
+def _covering_factor(log_sd: Floats, chance: Floats) -> float:
+    widths = (1.96 / sqrt(2) * np.exp(-log_sd)).tolist()
+    low, high = log_sd[0] - 0.1, log_sd[-1] + 0.1
+    for _ in range(16):
+        middle = (low + high) / 2
+        held = chance @ [erf(exp(middle) * width) for width in widths]
+        low, high = (middle, high) if held < 0.95 else (low, middle)
+    return exp(low + high)
 
 
 def _log_posterior(evidence: Evidence, log_setup: Floats, log_wander: Floats) -> Floats:
-    """The prior has the long tails of Student's t, so a meter far from its kind is believed."""
-    setup, wander = log_setup - _PRIOR_CENTRE, log_wander - _PRIOR_CENTRE
-    distance = (setup**2 - 2 * _PRIOR_CORRELATION * setup * wander + wander**2) / (
-        _PRIOR_SD**2 * (1 - _PRIOR_CORRELATION**2)
-    )
     expected = (
         evidence.known
         + np.exp(2 * log_setup)[..., None] * evidence.setup
         + np.exp(2 * log_wander)[..., None] * evidence.wander
     )
     misfit = (np.log(expected) + evidence.squares / expected) @ evidence.freedom
-    return np.asarray(-(misfit + (_PRIOR_FREEDOM + 2) * np.log1p(distance / _PRIOR_FREEDOM)) / 2)
+    setup, wander = log_setup - _PRIOR_CENTRE, log_wander - _PRIOR_CENTRE
+    priors = [
+        np.log(share / (sd**2 * sqrt(1 - r**2)))
+        - (setup**2 - 2 * r * setup * wander + wander**2) / (2 * sd**2 * (1 - r**2))
+        for share, sd, r in _PRIORS
+    ]
+    return np.asarray(np.logaddexp(*priors) - misfit / 2)
