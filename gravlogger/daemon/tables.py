@@ -7,6 +7,7 @@ from typing import Any
 
 from gravlogger.daemon.client import changing, sync
 from gravlogger.errors import InputError
+from gravlogger.store.changes import report_new_version
 from gravlogger.store.reader import Reader
 from gravlogger.store.sources import reduce_sources
 from gravlogger.store.stored_tables import stored_table
@@ -33,6 +34,9 @@ def current_tables(
                     if len(stored) == len(names):
                         return stored
     with reduce_sources([survey], overrides) as results:
+        if not overrides:
+            with Reader(survey) as reader:
+                report_new_version(reader, results)
         return [results.table(name) for name in names]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,6 +11,7 @@ from gravlogger.engine.cache import Cache, fingerprint
 from gravlogger.engine.journal import Journal
 from gravlogger.engine.ledger import Ledger
 from gravlogger.engine.library import Library, Progress
+from gravlogger.engine.mean_fixes import FixKeeper, MeanFixes, row_stays
 from gravlogger.engine.reception import Reception
 from gravlogger.engine.rows import Pool, make_pool
 from gravlogger.engine.span_means import Method, SpanMeans
@@ -33,13 +34,8 @@ from gravlogger.survey.positions import (
 from gravlogger.survey.readings import Readings
 from gravlogger.survey.settings import Settings
 from gravlogger.survey.settings.corrections import CorrectionSettings
-from gravlogger.survey.station_list import StationList
 
 Value = TypeVar("Value")
-_LIVE_ROW_S = 600.0
-"""A row that arrives later than this after its time was dumped, and has no GNSS position."""
-_ENTRIES_BEFORE_A_ROW = 10
-"""A row ends a reading of half a minute or more, so the last few fixes before it count too."""
 _CALIBRATION_KEYS = {"table", "dial_factor_mgal", "scale", "sensor_offset_m", "screw"}
 
 
@@ -61,16 +57,12 @@ class Measurements:
     """In order of time."""
     pool_numbers: Integers
     """Each occupation's number within the pool, or −1."""
-    fixes: StationList
+    fixes: MeanFixes
     """The mean GNSS position of each occupation that has one."""
     kinds: dict[str, str]
     problems: list[Advice]
     started: bool
     """A station has been opened, or a meter connected."""
-
-    @cached_property
-    def site_keys(self) -> list[bytes]:
-        return self.sites.keys()
 
 
 class Engine:
@@ -84,6 +76,7 @@ class Engine:
         self.reception = Reception(journal, self.ledger, self.cache)
         self.library = Library(journal, progress)
         self.means = SpanMeans(self.ledger, self.reception, self.cache)
+        self._fixes = FixKeeper(self.reception, self.cache)
         self.terrain = TerrainKeeper(self.ledger, progress)
         self._memory: dict[str, tuple[object, Any]] = {}
         self._rows: dict[Stream, Readings] = {}
@@ -97,7 +90,13 @@ class Engine:
     @property
     def state(self) -> object:
         """Changes whenever the results may have, but not with each reading of a stream."""
-        return len(self.ledger.recorded), self._row_counts()
+        ledger = self.ledger
+        return (
+            ledger.revision,
+            len(ledger.damaged),
+            len(ledger.spans.dial_meters),
+            self._row_counts(),
+        )
 
     def take_unrecorded(self) -> list[tuple[str, str, bytes]]:
         """What must go into the journal because it cannot be computed again: kind, source, data."""
@@ -117,7 +116,8 @@ class Engine:
             lambda: make_listing(self.library.sources, ledger),
         )
         pool = self._pool()
-        fixes = self.means.mean_fixes(self._fix_ranges(pool))
+        stays = self._recall("row stays", pool, lambda: row_stays(pool))
+        fixes = self._fixes.fixes([*stays, *ledger.spans.all], ledger.settings.antenna_height_m)
         from_rows = self._recall("row claims", pool, lambda: row_claims(pool.readings))
         claims = [*listing.claims, *from_rows, gnss_claims(fixes)]
         settings = self._with_height_kind(claims)
@@ -174,11 +174,6 @@ class Engine:
             return stream.readings()
         return Readings.join([known, stream.readings(int(known.entry[-1]) + 1)])
 
-    def _fix_ranges(self, pool: Pool) -> list[tuple[str, int, int, str]]:
-        spans = self.ledger.spans.all
-        ranges = [(s.origin, s.first, s.last, s.station) for s in spans if not s.is_open]
-        return self._recall("row ranges", pool, lambda: _live_row_ranges(pool)) + ranges
-
     def _with_height_kind(self, claims: list[Claims]) -> Settings:
         settings = self.ledger.settings
         if self.ledger.values.get("height_kind") or implied_height_kind(claims) == "orthometric":
@@ -192,9 +187,7 @@ class Engine:
             return codes(firsts.station[order])[1]
 
         read = self._recall("read", pool, in_order_of_reading)
-        names = dict.fromkeys(
-            [*read, *(s.station for s in self.ledger.spans.all), *listing.stations]
-        )
+        names = dict.fromkeys(chain(read, self.ledger.spans.stations, listing.stations))
         return dict(zip(names, range(len(names)), strict=True))
 
     def _method(self, pool: Pool) -> Method:
@@ -202,9 +195,7 @@ class Engine:
             readings = pool.readings
             return set(readings.meter[np.isfinite(readings.dial_cu) | readings.unit_unknown])
 
-        dial_meters = self._recall("dials", pool, with_dials) | {
-            span.meter for span in self.ledger.spans.all if span.dials or span.values
-        }
+        dial_meters = self._recall("dials", pool, with_dials) | self.ledger.spans.dial_meters
         settings, contents = self.ledger.settings, [s.contents for s in self.library.sources]
         tables = [table for each in contents for table in each.tables]
         loading = [site for each in contents for site in each.loading]
@@ -247,15 +238,3 @@ def _calibrations(settings: Settings) -> dict[str, object]:
         for name, own in settings.meters.items()
     }
     return {name: sorted(values.items()) for name, values in found.items() if values}
-
-
-def _live_row_ranges(pool: Pool) -> list[tuple[str, int, int, str]]:
-    """The entries during which each occupation's rows arrived, if they were sent as they came."""
-    if not len(pool.starts):
-        return []
-    firsts = pool.readings.take(pool.starts)
-    lasts = pool.readings.take(np.r_[pool.starts[1:], len(pool.readings)] - 1)
-    live = (np.abs(lasts.arrival_s - lasts.time_s) < _LIVE_ROW_S) & (firsts.origin == lasts.origin)
-    live &= np.isfinite(firsts.arrival_s)
-    columns = firsts.origin, firsts.entry - _ENTRIES_BEFORE_A_ROW, lasts.entry, firsts.station
-    return list(zip(*(values[live].tolist() for values in columns), strict=True))

@@ -16,6 +16,8 @@ from gravlogger.errors import InputError
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.settings import Settings
 
+_ENTERING = (actions.Dial, actions.Read, actions.Height)
+
 
 class Recorded(NamedTuple):
     order: tuple[int, float, str, int]
@@ -32,6 +34,8 @@ class Ledger:
         self.origin = origin
         self.recorded: list[Recorded] = []
         self.damaged: list[Advice] = []
+        self.revision = 0
+        """Counts the actions, but for those that only enter a value for the station at hand."""
         self.generation = 0
         """The highest of any origin."""
         self._reached: dict[str, tuple[int, float]] = {}
@@ -43,6 +47,7 @@ class Ledger:
         new = [recorded for entry in entries if (recorded := self._read(entry))]
         orders = [each.order for each in [*self.recorded[-1:], *new]]
         self.recorded += new
+        self.revision += sum(not isinstance(each.action, _ENTERING) for each in new)
         if orders != sorted(orders) or any(isinstance(r.action, actions.Undo) for r in new):
             self.recorded.sort(key=lambda each: each.order)
             self._fold_again()

@@ -2,7 +2,9 @@
 
 import json
 import zlib
-from typing import Any, TypeVar
+from collections.abc import Hashable
+from functools import lru_cache
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -28,6 +30,12 @@ def pack(columns: Columns) -> bytes:
 
 
 def unpack(kind: type[Packed], data: bytes) -> Packed:
+    return cast(Packed, _unpack(cast(Hashable, kind), data))
+
+
+# Neighbouring occupations lie in the same block.
+@lru_cache(maxsize=4)
+def _unpack(kind: type[Columns], data: bytes) -> Columns:
     text, _, body = zlib.decompressobj().decompress(data, _UNPACKED_LIMIT_BYTES).partition(b"\n")
     head = json.loads(text)
     numbers = np.frombuffer(body, "<f8").reshape(len(head["binary"]), head["count"])

@@ -9,11 +9,10 @@ import numpy as np
 from gravlogger.engine.cache import fingerprint
 from gravlogger.engine.clock import ENDLESS, offsets_within
 from gravlogger.engine.engine import Engine, Measurements
-from gravlogger.engine.span_readings import SpanReader
 from gravlogger.engine.spans import Span
 from gravlogger.survey.arrays import alphabetical_codes
 from gravlogger.survey.calibrating import Calibrated
-from gravlogger.survey.corrections import Corrections
+from gravlogger.survey.corrections import Corrections, Sites
 from gravlogger.survey.occupations import Reduced
 from gravlogger.survey.readings import Readings
 from gravlogger.survey.table import Table, as_utc
@@ -82,19 +81,32 @@ def pool_segments(measured: Measurements) -> Iterator[Segment]:
 
 def stream_segments(engine: Engine, measured: Measurements) -> Iterator[Segment]:
     """Each span, and each stretch between two."""
-    latest: dict[tuple[str, str], Span] = {}
-    for span in engine.ledger.spans.all:
+    spans, streams = engine.ledger.spans.all, engine.reception.streams
+    latest: dict[tuple[str, str], tuple[Span, str]] = {}
+    for span, key in zip(spans, engine.means.fingerprints, strict=True):
         source = span.origin, span.meter
-        yield from _between(engine, measured, source, latest.get(source), span)
-        latest[source] = span
-        if span.is_open:
-            yield _growing(engine, measured, span, span.station)
-        else:
-            key = engine.means.fingerprint(span)
+        if span.first > span.after + 1 and source in streams:
+            yield from _between(engine, measured, source, latest.get(source), span.first - 1)
+        latest[source] = span, key
+        if not span.is_open:
             yield Segment(_name(span), key, span.last, partial(_closed, engine, measured, span))
-    for stream in engine.reception.meter_streams():
-        source = stream.origin, stream.source
-        yield from _between(engine, measured, source, latest.get(source), None)
+    yield from growing_segments(engine, measured)
+
+
+def growing_segments(engine: Engine, measured: Measurements) -> Iterator[Segment]:
+    """Those that can still get readings: each meter's open span, or what follows its last."""
+    spans = engine.ledger.spans
+    streamed = [(stream.origin, stream.source) for stream in engine.reception.meter_streams()]
+    for source in dict.fromkeys([*streamed, *spans.sources()]):
+        row = spans.latest_row(*source)
+        latest = None if row is None else (spans.all[row], engine.means.fingerprints[row])
+        if latest and latest[0].is_open:
+            span, stream = latest[0], engine.reception.streams.get(source)
+            key = fingerprint(span, latest[1])  # The span may be newer than its fingerprint.
+            tables = partial(_unused, engine, measured, span, span.station)
+            yield Segment(_name(span), key, stream.state.last_entry if stream else 0, tables)
+        elif source in streamed:
+            yield from _between(engine, measured, source, latest, ENDLESS)
 
 
 def _name(span: Span) -> str:
@@ -105,37 +117,30 @@ def _between(
     engine: Engine,
     measured: Measurements,
     source: tuple[str, str],
-    before: Span | None,
-    after: Span | None,
+    before: tuple[Span, str] | None,
+    last: int,
 ) -> Iterator[Segment]:
     """Readings at no station keep the last station's dial, and its place for their tide."""
-    stream = engine.reception.streams.get(source)
-    if not stream or stream.state.names_stations or (before and before.is_open):
+    stream = engine.reception.streams[source]
+    first, through = before[0].last + 1 if before else 0, min(last, stream.state.last_entry)
+    if stream.state.names_stations or first > through:
         return
-    first, last = before.last + 1 if before else 0, after.first - 1 if after else ENDLESS
-    if first <= min(last, stream.state.last_entry):
-        gap = Span(*source, "", first, 0.0, last, carried_dial_cu=before and before.dial_cu)
-        yield _growing(engine, measured, gap, before.station if before else "")
-
-
-def _growing(engine: Engine, measured: Measurements, span: Span, station: str) -> Segment:
-    """None of its readings is used yet, so a new one changes nothing about the others."""
-    stream = engine.reception.streams.get((span.origin, span.meter))
-    row = measured.rows.get(station, len(measured.places))
-    offsets = offsets_within(engine.ledger.offsets.get(span.origin, []), span.first, span.last)
-    key = fingerprint(
-        span._replace(last=0),
-        measured.site_keys[row],
-        [(each.first, each.offset_s) for each in offsets],
-        stream and stream.decoding,
-        measured.method.key,
+    if before:
+        station, dial_cu, key = before[0].station, before[0].dial_cu, before[1]
+    else:
+        station, dial_cu = "", None
+        key = fingerprint(_site(measured, "").key(), stream.decoding, measured.method.key)
+    if offsets := offsets_within(engine.ledger.offsets.get(source[0], []), first, last):
+        key = fingerprint(key, [(each.first, each.offset_s) for each in offsets])
+    gap = Span(*source, "", first, 0.0, last, carried_dial_cu=dial_cu)
+    yield Segment(
+        f"{_name(gap)}/between", key, through, partial(_unused, engine, measured, gap, station)
     )
-    through = min(span.last, stream.state.last_entry if stream else 0)
-    return Segment(_name(span), key, through, partial(_unused, engine, measured, span, row))
 
 
-def _reader(engine: Engine, measured: Measurements, span: Span, row: int) -> SpanReader:
-    return engine.means.reader(span, measured.sites.take(slice(row, row + 1)), measured.method)
+def _site(measured: Measurements, station: str) -> Sites:
+    row = measured.rows.get(station, len(measured.places))
+    return measured.sites.take(slice(row, row + 1))
 
 
 def _just(table: Table, _: int) -> Iterator[Table]:
@@ -143,14 +148,15 @@ def _just(table: Table, _: int) -> Iterator[Table]:
 
 
 def _closed(engine: Engine, measured: Measurements, span: Span, _: int) -> Iterator[Table]:
-    for part in _reader(engine, measured, span, measured.rows[span.station]).parts():
+    for part in engine.means.reader(span, _site(measured, span.station), measured.method).parts():
         yield readings_table(part.reduced)
 
 
 def _unused(
-    engine: Engine, measured: Measurements, span: Span, row: int, after: int
+    engine: Engine, measured: Measurements, span: Span, station: str, after: int
 ) -> Iterator[Table]:
-    reader = _reader(engine, measured, span, row)
+    """None of these readings is used yet, so a new one changes nothing about the others."""
+    reader = engine.means.reader(span, _site(measured, station), measured.method)
     if span.values and not after:
         yield readings_table(reader.reduce(reader.by_eye()).unused())
     if reader.stream and not reader.stream.state.names_stations:

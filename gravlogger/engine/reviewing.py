@@ -81,7 +81,7 @@ def _work(results: Results) -> Work:
         problem.ties,
         problem.tie_rows,
         results.solution,
-        problem._by_loops,
+        problem.by_loops,
         measured.method.calibrator,
         partial(_adjust, places=problem.places, settings=settings),
     )

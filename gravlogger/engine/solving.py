@@ -107,18 +107,18 @@ class Problem:
         return self.by_reading[0] if self.adjusts_readings else self.ties
 
     @cached_property
-    def _by_loops(self) -> Solution:
+    def by_loops(self) -> Solution:
         return close_loops(self.ties, self.places)
 
     @property
     def loops(self) -> Loops:
         """Whatever the method, so that a crew can check it by hand."""
-        return self._by_loops.loops
+        return self.by_loops.loops
 
     def solve(self, *, quick: bool = False) -> Solution:
         """``quick`` gives the values and their errors without the network's tests."""
         if self.measured.settings.method == "loop" or not len(self.tie_rows):
-            solution = self._by_loops
+            solution = self.by_loops
         else:
             from gravlogger.survey.network import adjust
 

@@ -19,6 +19,8 @@ class Span(NamedTuple):
     opened_s: float
     last: int = ENDLESS
     closed_s: float | None = None
+    after: int = 0
+    """The entry that closed the meter's last station."""
     dials: tuple[tuple[int, float], ...] = ()
     """The dial values entered for this station, each with its entry."""
     carried_dial_cu: float | None = None
@@ -46,13 +48,25 @@ class Span(NamedTuple):
 class Spans:
     def __init__(self) -> None:
         self.all: list[Span] = []
+        self.stations: list[str] = []
+        """The station of each."""
+        self.dial_meters: set[str] = set()
+        """Those for which a dial value or a reading by eye was entered."""
         self._rows: dict[tuple[str, str], list[int]] = {}
         self._next: dict[tuple[str, str], Span] = {}
         """What was entered between stations, for the next one."""
 
     def latest(self, origin: str, meter: str) -> Span | None:
+        row = self.latest_row(origin, meter)
+        return None if row is None else self.all[row]
+
+    def latest_row(self, origin: str, meter: str) -> int | None:
         rows = self._rows.get((origin, meter))
-        return self.all[rows[-1]] if rows else None
+        return rows[-1] if rows else None
+
+    def sources(self) -> list[tuple[str, str]]:
+        """The origins and meters that have a span."""
+        return list(self._rows)
 
     def open(self, origin: str) -> list[Span]:
         latest = (self.all[rows[-1]] for (whose, _), rows in self._rows.items() if whose == origin)
@@ -62,6 +76,8 @@ class Spans:
         for meter in action.meters:
             key = entry.origin, meter
             latest = self.latest(*key)
+            if getattr(action, "dial_cu", None) is not None or isinstance(action, actions.Read):
+                self.dial_meters.add(meter)
             if isinstance(action, actions.Open):
                 self._open(entry, action, meter, operator)
             elif latest and latest.is_open:
@@ -72,6 +88,7 @@ class Spans:
 
     def rename(self, station: str, to: str) -> None:
         self.all = [s._replace(station=to) if s.station == station else s for s in self.all]
+        self.stations = [span.station for span in self.all]
 
     def amend(self, amend: actions.Amend) -> None:
         for target in amend.targets:
@@ -84,7 +101,9 @@ class Spans:
                     continue
                 if target.entry == span.first:
                     self.all[rows[place]] = _amended(span, amend)
+                    self.stations[rows[place]] = self.all[rows[place]].station
                     self._carry_dial(rows[place:])
+                    self.dial_meters |= {meter} if amend.dial_cu is not None else set()
                 else:
                     self.all[rows[place]] = _reading_amended(span, target, amend)
 
@@ -95,11 +114,13 @@ class Spans:
             self.all[self._rows[key][-1]] = _entered(before, entry, actions.Close())
         waiting = self._next.pop(key, None) or Span(*key, "", 0, 0.0)
         self._rows.setdefault(key, []).append(len(self.all))
+        self.stations.append(action.station)
         self.all.append(
             waiting._replace(
                 station=action.station,
                 first=entry.number,
                 opened_s=entry.system_s,
+                after=min(before.last, entry.number) if before else 0,
                 dials=(
                     waiting.dials if action.dial_cu is None else ((entry.number, action.dial_cu),)
                 ),

@@ -11,7 +11,13 @@ import sqlalchemy as sa
 
 from gravlogger.engine.cache import Cache
 from gravlogger.engine.library import Progress
-from gravlogger.engine.reading_tables import Segment, pool_segments, readings_table, stream_segments
+from gravlogger.engine.reading_tables import (
+    Segment,
+    growing_segments,
+    pool_segments,
+    readings_table,
+    stream_segments,
+)
 from gravlogger.engine.results import Results
 from gravlogger.store.connecting import insert_rows
 from gravlogger.store.reader import Reader
@@ -27,6 +33,7 @@ WHOLE_TABLES = tuple(name for name in TABLES if name not in ("readings", "budget
 """The readings are stored in segments, the budget is a view, and raw lines are the journal."""
 _ROWS_AT_ONCE = 1000
 _TYPES = {"f": sa.REAL, "i": sa.INTEGER, "b": sa.BOOLEAN}
+_READING_COLUMNS = [SEGMENT, *readings_table()]
 _DELETED_AT_ONCE = 10_000
 _UNFINISHED = "unfinished"
 """Marks a segment that is half written, so that it is started over after a crash."""
@@ -56,14 +63,23 @@ class Publisher:
             self._write("stations", stations, only=stations["station"] == first_station)
         for name in WHOLE_TABLES:
             self._write(name, results.table(name))
-        self.publish_readings(results)
-
-    def publish_readings(self, results: Results) -> None:
-        """Enough by itself if only readings have come in since ``publish``."""
         measured = results.measured
         if self._pooled[0] is not measured.pooled:
             self._pooled = measured.pooled, list(pool_segments(measured))
-        self._write_readings([*self._pooled[1], *stream_segments(results.engine, measured)])
+        segments = [*self._pooled[1], *stream_segments(results.engine, measured)]
+        self._remove_segments(self._segments.keys() - {segment.name for segment in segments})
+        self._finish(results, segments)
+
+    def publish_readings(self, results: Results) -> None:
+        """Enough if the engine's state is the same as at the last ``publish``."""
+        self._finish(results, list(growing_segments(results.engine, results.measured)))
+
+    def _finish(self, results: Results, segments: list[Segment]) -> None:
+        for done, segment in enumerate(segments):
+            if self._segments.get(segment.name, ())[1:] != (segment.fingerprint, segment.through):
+                self._write_segment(segment)
+                if self._progress:
+                    self._progress("Storing readings", done, len(segments))
         self.store_cache(results.engine.cache)
         with self._transaction() as connection:
             _set_facts(
@@ -142,15 +158,8 @@ class Publisher:
             self._stored[name] = stored
         return self._stored[name]
 
-    def _write_readings(self, segments: list[Segment]) -> None:
-        gone = set(self._segments)
-        for done, segment in enumerate(segments):
-            gone.discard(segment.name)
-            if self._segments.get(segment.name, ())[1:] != (segment.fingerprint, segment.through):
-                self._write_segment(segment)
-                if self._progress:
-                    self._progress("Storing readings", done, len(segments))
-        for name in gone:
+    def _remove_segments(self, names: set[str]) -> None:
+        for name in names:
             key = self._segments.pop(name)[0]
             self._clear_segment(key, name)
             with self._transaction() as connection:
@@ -171,7 +180,7 @@ class Publisher:
         for following in chain(pieces, [None]):
             mark = segment.fingerprint if following is None else _UNFINISHED
             with self._transaction() as connection:
-                insert_rows(connection, "readings", [SEGMENT, *readings_table()], rows)
+                insert_rows(connection, "readings", _READING_COLUMNS, rows)
                 _mark_segment(connection, key, segment.name, mark, segment.through)
             rows = following or []
         self._segments[segment.name] = key, segment.fingerprint, segment.through

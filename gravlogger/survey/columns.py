@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import cache, lru_cache
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gravlogger.survey.arrays import Flags, Integers
+
+_LONGEST_CONSTANT = 2**27
 
 
 def column(blank: object = np.nan) -> Any:
@@ -18,6 +21,7 @@ def column(blank: object = np.nan) -> Any:
 @dataclass(frozen=True, eq=False)
 class Columns:
     @classmethod
+    @cache
     def blanks(cls) -> dict[str, Any]:
         return {each.name: each.metadata["blank"] for each in fields(cls)}
 
@@ -44,12 +48,12 @@ class Columns:
 
     @classmethod
     def from_dicts(cls, rows: Sequence[Mapping[str, Any]]) -> Self:
-        return cls.of(
-            len(rows),
-            **{
-                name: [row.get(name, blank) for row in rows] for name, blank in cls.blanks().items()
-            },
-        )
+        found: dict[str, Any] = {}
+        for name, blank in cls.blanks().items():
+            values = [row.get(name, blank) for row in rows]
+            constant = isinstance(blank, str) and len(set(values)) == 1
+            found[name] = values[0] if constant else values
+        return cls.of(len(rows), **found)
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
@@ -76,7 +80,7 @@ class Columns:
         count = len(range(len(self))[rows]) if isinstance(rows, slice) else len(rows)
         return type(self)(
             **{
-                name: np.broadcast_to(values[:1], count) if values.strides == (0,) else values[rows]
+                name: _stretched(values, count) if values.strides == (0,) else values[rows]
                 for name, values in vars(self).items()
             }
         )
@@ -90,12 +94,24 @@ class Columns:
 
 
 def _column(given: Any, blank: object, count: int) -> NDArray[Any]:
-    values = np.asarray(given, dtype=object if isinstance(blank, str) else type(blank))
-    # A column that is the same in every row takes no memory.
+    kind = object if isinstance(blank, str) else type(blank)
+    if isinstance(given, str | float | int) and count <= _LONGEST_CONSTANT:
+        return _constant(np.nan if given != given else given, kind)[:count]
+    values = np.asarray(given, dtype=kind)
     return values if values.shape == (count,) else np.broadcast_to(values, count)
+
+
+@lru_cache(maxsize=256)
+def _constant(value: object, kind: type) -> NDArray[Any]:
+    """A column that is the same in every row takes no memory, and a slice of it next to no time."""
+    return np.broadcast_to(np.asarray(value, dtype=kind), _LONGEST_CONSTANT)
+
+
+def _stretched(constant: NDArray[Any], count: int) -> NDArray[Any]:
+    return constant[:count] if count <= len(constant) else np.broadcast_to(constant[:1], count)
 
 
 def _joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
     if all(part.strides == (0,) for part in parts) and len({repr(part[0]) for part in parts}) == 1:
-        return np.broadcast_to(parts[0][:1], sum(map(len, parts)))
+        return _stretched(parts[0], sum(map(len, parts)))
     return np.concatenate(parts)

@@ -35,11 +35,9 @@ class Sites(Columns):
     borrowed: Flags = column(False)
     """The position is that of the other stations, and a file's own tide is better."""
 
-    def keys(self) -> list[bytes]:
-        """For each row, bytes that are equal if the rows are."""
-        numbers = np.column_stack(list(self.as_dict().values())).astype(float)
-        numbers[np.isnan(numbers)] = np.inf
-        return list(numbers.view(f"V{numbers.shape[1] * 8}").ravel().tolist())
+    def key(self) -> list[object]:
+        """The first row in plain values."""
+        return [values[0].item() for values in vars(self).values()]
 
 
 @dataclass(frozen=True, eq=False)
