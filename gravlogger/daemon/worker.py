@@ -101,11 +101,15 @@ class Worker:
                 self._report(error)
             if last_try:
                 return
-            # While nothing can be written there is nothing to try, and afterwards no need to wait.
-            while not self._urgent.wait(_FIRST_RETRY_S if self._recorder.fault else retry_s):
-                if not self._recorder.fault:
-                    break
+            self._wait_to_retry(retry_s)
+
+    def _wait_to_retry(self, retry_s: float) -> None:
+        """While nothing can be written there is nothing to try, and afterwards no need to wait."""
+        while not self._closing:
+            urgent = self._urgent.wait(_FIRST_RETRY_S if self._recorder.fault else retry_s)
             self._urgent.clear()
+            if urgent or not self._recorder.fault:
+                return
 
     def _report(self, error: Exception) -> None:
         expected = isinstance(error, InputError)

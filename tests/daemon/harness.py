@@ -4,10 +4,13 @@ import os
 import subprocess
 import threading
 import time
+from functools import reduce
+from operator import xor
 from pathlib import Path
 
 from gravlogger.daemon.channel import request
 from gravlogger.daemon.client import act
+from gravlogger.engine.actions import Link
 from gravlogger.engine.journal import BYTES
 from gravlogger.store.reader import Reader
 from gravlogger_simulator.ports import open_outlet
@@ -38,6 +41,19 @@ def journal(survey):
 def received(survey, source):
     """All the bytes of one source that are on disk."""
     return b"".join(e.data for e in journal(survey) if (e.kind, e.source) == (BYTES, source))
+
+
+def wait_on_disk(survey, source, data):
+    wait_for(lambda: received(survey, source).endswith(data), "the bytes to be on disk")
+
+
+def link_entries(survey, source):
+    entries = (e for e in journal(survey) if (e.kind, e.source) == (Link.kind, source))
+    return [Link.model_validate_json(entry.data) for entry in entries]
+
+
+def sentence(body):
+    return b"$%b*%02X\r\n" % (body, reduce(xor, body))
 
 
 def cpu_s(process_id):
@@ -121,6 +137,21 @@ class DaemonProcess:
 
     def wait_for_link(self, source, state="connected"):
         wait_for(lambda: self.link(source)["state"] == state, f"{source} to be {state}")
+
+    def advice(self, kind):
+        return " ".join(item["message"] for item in self.status()["advice"] if item["kind"] == kind)
+
+    def fill_disk(self):
+        """From now on the system refuses its writes, as it does on a full disk."""
+        self._limit_files(1)
+
+    def free_disk(self):
+        self._limit_files(-1)
+
+    def _limit_files(self, size_bytes):
+        import resource
+
+        resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE, (size_bytes, -1))
 
     def wait_for_line(self, text):
         return wait_for(lambda: next((line for line in self.lines if text in line), None), text)
