@@ -62,7 +62,8 @@ def make_pool(
     meters, runs = (alphabetical_codes(each)[0][rows] for each in (readings.meter, readings.run))
     order = np.lexsort((readings.time_s[rows], runs, meters))
     readings, new_run = readings.take(rows[order]), new_run[rows[order]]
-    starts = changes(meters[order], runs[order], codes(readings.station)[0]) | readings.tare
+    starts = changes(meters[order], runs[order], codes(readings.station)[0])
+    starts |= readings.tare | readings.new_occupation
     starts[1:] |= np.diff(readings.time_s) > LONGEST_GAP_S
     first_rows = np.flatnonzero(starts | new_run)
     return Pool(readings, first_rows, new_run[first_rows], kinds, new_counts)

@@ -9,6 +9,7 @@ from gravlogger.engine.library import Progress
 from gravlogger.engine.results import Results
 from gravlogger.errors import InputError
 from gravlogger.store.inputs import check_keys, gather
+from gravlogger.store.merging import merge
 from gravlogger.store.trial import Trial
 
 
@@ -28,9 +29,13 @@ def reduce_sources(
                 surveys[str(path)] = reader = stack.enter_context(Reader(path))
                 stack.enter_context(reader.snapshot())
         trial = Trial(surveys.pop(next(iter(surveys))) if surveys else None, progress)
-        trial.merge(surveys)
+        merge(trial, surveys)
         trial.import_files(inputs.files, inputs.values | inputs.overrides)
         results = trial.results()
         if results.problems and (inputs.files or not inputs.surveys):
             raise InputError(results.problems[0].message)
+        if surveys:
+            from gravlogger.engine.conflicts import merge_conflicts
+
+            results.advice += merge_conflicts(results)
         yield results

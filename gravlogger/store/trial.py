@@ -11,7 +11,7 @@ from gravlogger.engine.cache import Cache
 from gravlogger.engine.engine import Engine
 from gravlogger.engine.gate import admit
 from gravlogger.engine.importing import File, stage
-from gravlogger.engine.journal import Draft, Journal
+from gravlogger.engine.journal import Draft
 from gravlogger.engine.library import Progress
 from gravlogger.engine.results import Results
 from gravlogger.store.stamping import stamp_now
@@ -53,19 +53,6 @@ class Trial:
             self.do(stage(files, dict(values), dict(options), self.add))
         elif values:
             self.do(actions.Set(values=dict(values)))
-
-    def merge(self, others: Mapping[str, Journal]) -> int:
-        """Take in every entry that is not here yet, and say how many."""
-        count = sum(
-            self.draft.adopt(entry)
-            for other in others.values()
-            for entry in other.entries(0, other.end())
-        )
-        if count:
-            self.engine.catch_up()
-            generation = self.engine.ledger.generation + 1
-            self.do(actions.Merge(generation=generation, names=tuple(others)))
-        return count
 
     def results(self) -> Results:
         if self._results is None or self._results.position != self.engine.position:

@@ -32,6 +32,8 @@ class Readings(Columns):
     battery_v: Floats = column()
     run: Texts = column("")
     tare: Flags = column(False)
+    new_occupation: Flags = column(False)
+    """The meter was set up anew, even if at the same station."""
     rejected: Flags = column(False)
     """Kept and shown, but not used."""
     line: Integers = column(0)

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, Integers, alphabetical_codes, changes, codes
+from gravlogger.survey.arrays import Flags, Floats, Integers, alphabetical_codes, changes
+from gravlogger.survey.crews import crew_numbers
 from gravlogger.survey.occupations import Occupations
 from gravlogger.survey.settings import Settings
 from gravlogger.survey.settings.meters import UNCALIBRATED_SCALE_SD, MeterSettings
@@ -30,11 +31,7 @@ def find_runs(occupations: Occupations) -> Runs:
     """
     meters, meter_names = alphabetical_codes(occupations.meter)
     given, given_names = alphabetical_codes(occupations.run)
-    # Two crews' meters are two instruments, even under one name.
-    origins = codes(occupations.origin)[0]
-    crews = np.where(occupations.opened, origins, -1)
-    if len(set(crews.tolist()) - {-1}) < 2:
-        crews = np.zeros_like(crews)
+    crews = crew_numbers(occupations)
     order = np.lexsort((given, crews, meters))
     places_in_meter = np.argsort(np.lexsort((crews, meters)))[order]
     rested = np.r_[False, _rests_s(occupations, order) > LONGEST_REST_S][: len(order)]
