@@ -24,6 +24,7 @@ _NUMBERS = re.compile(rf"{_NUMBER}(?:,{_NUMBER})*,? *", re.ASCII)
 _DOLLAR_PREFIX = re.compile(
     r"\$(?:[ -~]{4}[^-+.0-9\x00-\x08\x0a-\x1f\x7f-\xff]|\w{1,8},)", re.ASCII
 )
+_FIELD_END = re.compile(r"[\d.],|, ")
 _PADDED = re.compile(r"[-+ ]?0\d|[-+]? +[-+]?\d")
 _SETTLED_LINES = 5
 _DAMAGED = "not an Aliod line: damaged, or the wrong baud rate or driver"
@@ -82,6 +83,8 @@ class Aliod(Driver):
         text = line.decode("latin-1")
         if self.options.prefix is not None:
             return text.startswith(self.options.prefix) and bool(self.options.prefix.strip())
+        if _FIELD_END.match(text) and "$" not in text:
+            return False
         return "$" in text or _prefix_is_distinct(text) or text[:2] == self.memory.get("prefix")
 
     def proves_end(self, line: bytes) -> bool:

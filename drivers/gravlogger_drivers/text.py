@@ -21,6 +21,8 @@ _NUMBER_CHARACTERS = re.compile(r"[-+.0-9]*(?:[eE]-[-+.0-9]+)*")
 _MISSING = re.compile(r"-*|\*+|-?1\.#\w*|NaN")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d*(?:[eE]-\d+|\*)?")
 _GROUPED = re.compile(r"([-+]?\d{1,3})([.,' \u00a0\u202f])(\d{3})(?!\2)[.,](\d+)")
+_DECIMAL = re.compile(r"[-+]?\d+([.,])\d+")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PADDING = " \t;,\"'"
 _SHAPE = str.maketrans("123456789-", "000000000+")
 
@@ -46,9 +48,22 @@ def split_row(text: str, least: int) -> list[str]:
         fields.pop()
     if 0 < len(fields) < least and fields[0] != text and len(fields[0].split()) >= least:
         return split_row(fields[0], least)  # The whole row sat in a spreadsheet's first cell.
-    if "," in text:
-        return [_with_point(field) if "," in field else field for field in fields]
-    return fields
+    if "," not in text:
+        return fields
+    grouping = _grouping_mark(fields) if "." in text else ""
+    return [
+        field.replace(grouping, "")
+        if grouping and grouping in field and _THOUSANDS.fullmatch(field)
+        else _with_point(field)
+        for field in fields
+    ]
+
+
+def _grouping_mark(fields: list[str]) -> str:
+    """In a row whose numbers show its decimal mark, the other mark sets off thousands."""
+    plain = (field for field in fields if not _THOUSANDS.fullmatch(field))
+    marks = {decimal[1] for field in plain if (decimal := _DECIMAL.fullmatch(field))}
+    return "".join({".", ","} - marks) if len(marks) == 1 else ""
 
 
 def _with_point(field: str) -> str:
