@@ -23,10 +23,11 @@ from gravlogger_drivers.askania import galvanometer_sensitivity
 
 LISTENED_S = 10.0
 GALVANOMETER_STEPS = (
-    "Level and unclamp. Set the galvanometer a third of the way to one stop, and wait 20 s.",
-    "Turn the micrometer until the galvanometer is as far to the other side, and wait 20 s.",
+    "Level and unclamp. Set the galvanometer a third of the way to one stop, and wait 30 s.",
+    "Turn the micrometer until the galvanometer is as far to the other side, and wait 30 s.",
 )
 _ENTRIES = 2000
+_FEWEST_LINES = 4
 _CORRECTIONS = ("tide_mgal", "loading_mgal", "pressure_mgal", "pole_mgal")
 
 
@@ -47,6 +48,7 @@ def recent_lines(survey: Path, meter: str) -> list[bytes]:
     lines = lines.take(lines["source"] == meter)
     time_s = as_seconds(lines["time_utc"])
     recent = time_s > time_s.max(initial=-np.inf) - LISTENED_S
+    recent[-_FEWEST_LINES:] = True
     return [text.encode() for text in lines["text"][recent]]
 
 

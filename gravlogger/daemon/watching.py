@@ -29,7 +29,7 @@ TABLES = (
 _POLL_S = 0.5
 _PLAYBACK_POLL_S = 0.2
 _ANSWER_S = 5.0
-_PEEK_S = 0.01
+_PEEK_S = 0.02
 _LONGEST_PEEK_S = 2.0
 
 
@@ -74,7 +74,7 @@ class Watcher:
         self._closing = False
         self._revision: tuple[int, int] | None = None
         self._shown: object = None
-        self._snapshot: Snapshot | None = None
+        self.snapshot: Snapshot | None = None
         self._expected = ""
         self._reloaded = threading.Condition()
 
@@ -105,9 +105,9 @@ class Watcher:
         self.look_now()
         with self._reloaded:
             self._reloaded.wait_for(is_current, _ANSWER_S)
-        if not self._snapshot:
+        if not self.snapshot:
             raise InputError("the survey is still being read: try again in a moment")
-        return status, self._snapshot
+        return status, self.snapshot
 
     def _poll(self) -> None:
         open_station = ""
@@ -139,17 +139,18 @@ class Watcher:
                         self._reload(reader)
                         if fault:
                             self._on_fault(fault := "")
-            except (InputError, OSError) as error:
-                self._on_fault(fault := str(error))
+            except Exception as error:  # Old results must never pass for current ones.
+                fault = str(error) if isinstance(error, InputError | OSError) else repr(error)
+                self._on_fault(fault)
                 time.sleep(_POLL_S)
                 self._read_now.set()
 
     def _peek(self, reader: Reader) -> None:
         station, self._expected = self._expected, ""
         until_s = time.monotonic() + _LONGEST_PEEK_S
-        while station and self._snapshot and self._revision and time.monotonic() < until_s:
+        while station and self.snapshot and self._revision and time.monotonic() < until_s:
             all_stored = self._revision != self._shown
-            if (row := station_row(reader, station)) and (new := self._snapshot.with_station(row)):
+            if (row := station_row(reader, station)) and (new := self.snapshot.with_station(row)):
                 self._publish(new)
                 return
             if all_stored:
@@ -161,7 +162,7 @@ class Watcher:
         if state == self._shown:
             return
         stored: list[Table] = []
-        if self._revision and self._snapshot:
+        if self._revision and self.snapshot:
             with reader.snapshot():
                 stored = [table for name in TABLES if (table := reader.table(name))]
         if len(stored) < len(TABLES):
@@ -173,7 +174,7 @@ class Watcher:
             self._reloaded.notify_all()
 
     def _publish(self, snapshot: Snapshot) -> None:
-        self._snapshot = snapshot
+        self.snapshot = snapshot
         self._on_snapshot(snapshot)
 
 

@@ -1,5 +1,6 @@
 """The dashboard. It only reads the survey and sends actions, so logging never depends on it."""
 
+import gc
 import os
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -42,6 +43,7 @@ _PAGE_CLASSES = (
 
 def run_dashboard(survey: Path, trainer: Trainer | None = None) -> None:
     app = Dashboard(survey, trainer)
+    gc.freeze()  # Collecting what was imported would now and then hold up a key.
     app.run()
     if app.return_code:
         raise InputError("the dashboard failed. A daemon that it did not play goes on logging")
@@ -50,8 +52,6 @@ def run_dashboard(survey: Path, trainer: Trainer | None = None) -> None:
 class Dashboard(App[None]):
     TITLE = "gravlogger"
     CSS_PATH = "dashboard.tcss"
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
-    VERTICAL_BREAKPOINTS = [(0, "-low"), (34, "-tall")]  # noqa: RUF012
 
     def __init__(self, survey: Path, trainer: Trainer | None = None) -> None:
         self._ascii = looks.AsciiFilter(enabled=looks.needs_ascii())

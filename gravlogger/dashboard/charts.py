@@ -51,7 +51,7 @@ def drift(run: Table, bases: Flags, name: str) -> Chart:
         Series("", time_s, drift_mgal),
         Series("base", time_s[bases], drift_mgal[bases], "points"),
     ]
-    return Chart(f"Drift of the meter in run {name}", "UTC", "mGal", series, time_axis=True)
+    return Chart(f"Drift in run {name}", "UTC", "mGal", series, time_axis=True)
 
 
 def tide(run: Table) -> Chart:

@@ -20,8 +20,8 @@ _STORY = {
     "That is taken out, and the loop's {stations} are closed.",
     "anomaly": "The Bouguer anomaly is gravity less the effects of latitude, height and hills. "
     "A bump is dense rock below, and a dip is light rock or a void.",
-    "ended": "Look around: 3 shows the drift, 4 the map, 5 the errors, 7 the rock's density, "
-    "and 8 the depth of what lies below.",
+    "ended": "Look around: 3 shows the drift, 4 the map, 5 the errors, "
+    "and 8 the depth of what lies below. To be the crew: gravlogger demo --practice",
     "stopped": "The playback broke off. Quit to see why.",
 }
 

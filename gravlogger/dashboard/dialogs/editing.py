@@ -10,6 +10,7 @@ from gravlogger.dashboard.session import Session
 from gravlogger.dashboard.words import figure, typed
 from gravlogger.errors import InputError
 from gravlogger.store import selection
+from gravlogger.survey.table import Table
 
 Row = Mapping[str, Any]
 _PLACE_FIELDS = {
@@ -147,11 +148,13 @@ def _occupation_choices(session: Session, row: Row, it: str) -> list[Choice]:
 
 def _amend(session: Session, row: Row, **changes: Any) -> str:
     with up_to_date(session.survey) as reader:
-        # Numbers shift when earlier readings are imported, so the row must still be the same.
-        now = selection.occupation(reader, row["occupation"])
-    if row["time_utc"] and row["time_utc"][11:19] not in now["about"]:
-        raise InputError("the occupations have changed meanwhile: choose it again")
-    return session.act("amend", **now, **changes)
+        # Numbers shift when earlier readings are imported or a close is undone.
+        stored, number = reader.table("occupations") or Table({}), row["occupation"]
+        now = stored.take(slice(number - 1, number)).rows()
+        if not now or any(now[0][name] != row[name] for name in ("meter", "start_utc")):
+            raise InputError("the occupations have changed meanwhile: choose it again")
+        chosen = selection.occupation(reader, number)
+    return session.act("amend", **chosen, **changes)
 
 
 def _flags(row: Row) -> list[str]:

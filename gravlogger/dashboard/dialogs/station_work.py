@@ -134,7 +134,8 @@ def _open_meters(session: Session) -> list[Status]:
     status = request(session.survey, {"command": "status"}) or {}
     if not status.get("station"):
         raise InputError("no station is open: n opens the next")
-    return [meter for meter in status["meters"] if meter["station"]]
+    # A busy daemon answers with its last view of the meters, which may be of an earlier station.
+    return [meter for meter in status["meters"] if meter["station"] == status["station"]]
 
 
 def _lacks_dial(meter: Status, confirmed: bool) -> bool:
@@ -167,7 +168,7 @@ def _close(session: Session, meters: list[Status], *, same_dial: bool) -> str:
     station = meters[0]["station"]
     session.watcher.look_now(station)
     streaming = [each for each in meters if "received" in each and not each["by_eye"]]
-    if not all(each["readings"] or each["by_eye"] or each["dial_cu"] is None for each in meters):
+    if not all(each["readings"] or each["by_eye"] or each.get("names_stations") for each in meters):
         return f"closed {station} with no readings: u opens it again"
     if any(each["readings"] and not each["settled"] for each in streaming):
         return f"closed {station} before it settled: u opens it again"

@@ -19,10 +19,18 @@ class Help(ModalScreen[None]):
     def __init__(self, about: str, bindings: Sequence[Binding]) -> None:
         super().__init__(classes="dialog")
         self._paragraphs = [" ".join(each.split()) for each in cleandoc(about).split("\n\n")]
-        self._keys = [(each.key_display or each.key, each.description) for each in bindings]
+        self._keys = [
+            (each.key_display or each.key, each.description)
+            for each in bindings
+            if not each.key.isdigit()
+        ]
 
     def compose(self) -> ComposeResult:
-        keys = [*self._keys, ("↑ ↓", "Move in a table"), ("Ctrl+P", "Find any command by name")]
+        keys = [
+            *self._keys,
+            ("1 to 0", "The screens, as in the second line"),
+            ("Ctrl+P", "Find any command by name"),
+        ]
         with VerticalScroll(classes="box") as box:
             entitle(box, "Help")
             box.border_subtitle = "↑↓ scroll, Esc closes"

@@ -44,6 +44,8 @@ def key(names: str, action: str, description: str, shown: str | None = None) -> 
 class Page(Screen[None]):
     """A subclass's docstring is its help."""
 
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-low"), (34, "-tall")]  # noqa: RUF012
     HINTS: ClassVar[Sequence[Hint]] = ()
     BINDINGS: ClassVar[list[BindingType]] = [
         *(key(each, f"app.go('{each}')", f"Screen: {name}") for each, name in PAGES.items()),

@@ -1,6 +1,5 @@
 """The main screen with a simulated meter to handle."""
 
-from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from textual.binding import BindingType
@@ -9,7 +8,7 @@ from textual.content import Content
 from gravlogger.dashboard import commentary
 from gravlogger.dashboard.dialogs.form import Field, Form, Values
 from gravlogger.dashboard.screens.field import FieldPage
-from gravlogger.dashboard.screens.page import Hint, key
+from gravlogger.dashboard.screens.page import key
 from gravlogger.dashboard.session import Session, Trainer
 from gravlogger.dashboard.widgets.live_panel import bubble
 from gravlogger.dashboard.words import FAINT, GOOD, WARNING, elapsed, keys, line, lines
@@ -18,6 +17,7 @@ from gravlogger.errors import InputError
 _STOP_DIVISIONS = {"askania": 100.0}
 _BEAM_STOP_DIVISIONS = 7.0
 _HALF_SCALE = 7
+_PACE_KEYS = (("+-", "speed"), ("Space", "pause"))
 
 
 class PracticePage(FieldPage):
@@ -57,7 +57,7 @@ class PracticePage(FieldPage):
             where = f"{elapsed(view.arrives_in_s)} to go"
         self.guide.show(
             lines(
-                line(commentary.pace(self.session), f" {where}  ", (view.hint, "bold")),
+                (self._next_step(view), "bold"),
                 line(
                     *(keys(("←→", "long ")), bubble(view.long_level_arcsec), " "),
                     *(keys(("↓↑", "cross ")), bubble(view.cross_level_arcsec), " "),
@@ -67,11 +67,28 @@ class PracticePage(FieldPage):
                     keys(("g", f"go to {view.next_station or '…'}")),
                 ),
                 line(keys(("t < >", "dial ")), (f"{view.dial:.3f}  ", "bold"), _pointer(view)),
+                line(commentary.pace(self.session), f" {where}  ", keys(*_PACE_KEYS)),
             )
         )
 
-    def hints(self) -> Sequence[Hint]:
-        return [*super().hints(), ("+-", "speed"), ("Space", "pause")]
+    def _next_step(self, view: Any) -> str:
+        """The meter knows what it needs, and the logger how far the station has come."""
+        meter = self.session.meter
+        if meter.get("station") and view.arrives_in_s:
+            return f"You left with {meter['station']} still open: Enter closes it."
+        if meter.get("station") and not view.clamped:
+            if view.kind == "lacoste":
+                return "With the beam on the line, r enters the dial. Then Enter closes."
+            if meter.get("uses_operator_dial") and meter["dial_cu"] is None:
+                return "Tell the logger what the dial shows, with d."
+            return "Keep it level, and wait for SETTLED. Then Enter closes the station."
+        if meter.get("last_station") == view.station and not (
+            meter["station"] or view.arrives_in_s
+        ):
+            return (
+                "Go on with g." if view.clamped else "This station is done. Clamp with k, then g."
+            )
+        return str(view.hint)
 
     def action_screw(self, long: int, cross: int) -> None:
         """A bubble that is far out is moved by a bigger turn, as a hand would."""

@@ -30,7 +30,7 @@ class RawPage(Page):
     Move up to hold the lines still, and press End to follow them again.
     """
 
-    HINTS = (("↑", "hold"), ("End", "follow"), ("c", "connect"))
+    HINTS = (("↑", "hold"), ("End", "follow"))
 
     def __init__(self, session: Session, name: str) -> None:
         super().__init__(session, name)

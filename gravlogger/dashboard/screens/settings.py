@@ -20,7 +20,7 @@ from gravlogger.survey.settings import Settings
 from gravlogger.survey.settings.meters import MeterSettings
 from gravlogger.survey.table import Table
 
-_COLUMNS = (Column("setting", "key", widest=26), Column("value", "value", widest=40))
+_COLUMNS = (Column("setting", "key", widest=30), Column("value", "value", widest=40))
 _FIRST = ("density", "density_sd", "method", "loop_limit_h", "target_sd_mgal", "position")
 _DENSITY_STEP = 0.05
 

@@ -30,12 +30,16 @@ class BudgetBars(Label):
             return
         terms = sorted(relative_terms(row).items(), key=lambda pair: -pair[1])
         remedy = largest_term(row, relative=True) if self.size.height > 6 else None
-        shown = terms[: max(self.size.height - 1 - bool(remedy), 1)]
+        shown = terms[: max(self.size.height - 1 - 2 * bool(remedy), 1)]
         bars = [bar(term, sd, terms[0][1], self.size.width) for term, sd in shown if sd >= 5e-4]
         relative, whole = totals_mgal(row)
         total = line(("relative ", FAINT), (figure(relative), "bold"), ("  whole ", FAINT))
         advice = [(f"To shrink it: {remedy.remedy}", FAINT)] if remedy else []
-        self.show(lines(*bars, line(total, figure(whole)), *advice))
+        self.show(
+            lines(
+                *bars, line(total, figure(whole, ".2f" if whole and whole >= 1 else ".3f")), *advice
+            )
+        )
 
 
 def totals_mgal(row: Row) -> tuple[float | None, float | None]:

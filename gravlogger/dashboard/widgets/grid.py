@@ -117,6 +117,8 @@ class Grid(ScrollView, can_focus=True):
         top = min(max(self.scroll_offset.y, self.cursor - rows + 1), self.cursor)
         if top != self.scroll_offset.y:
             self.scroll_to(y=top, animate=False, immediate=True, force=True)
+        if self.show_vertical_scrollbar:
+            self.vertical_scrollbar.position = top
 
     def _joined(self, cells: Sequence[str]) -> str:
         layout = self._layout()

@@ -26,6 +26,7 @@ _LEVEL_ARCSEC = 15
 _BUBBLE_STEPS_ARCSEC = (5, _LEVEL_ARCSEC, 40)
 _DOTS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 _LEAST_TRACE_MGAL = 0.02
+_TRACE_POINTS = 100
 
 
 class LivePanel(Label):
@@ -44,7 +45,8 @@ class LivePanel(Label):
             self.show(lines(*_between(session, meter, proposal)))
 
     def _occupation(self, meter: Status) -> list[Part]:
-        error = f" ± {meter['sd_mgal']:.3f}" if meter["sd_mgal"] is not None else ""
+        sd_mgal = meter["sd_mgal"]
+        error = "" if sd_mgal is None else f" ± {sd_mgal:.{4 if sd_mgal < 0.001 else 3}f}"
         value = line((f"{figure(meter['mean_mgal'])}{error} mGal", "bold"))
         if meter["gravity_mgal"] is not None:
             value = line(value, (f"   gravity ≈ {meter['gravity_mgal']:.2f}", FAINT))
@@ -86,7 +88,7 @@ def trace(readings: Status, width: int, rows: int) -> list[Content]:
     span_mgal = max(1.2 * np.ptp(scaled), _LEAST_TRACE_MGAL)
     top_mgal = (scaled.max() + scaled.min() + span_mgal) / 2
     y = np.clip((top_mgal - values) / span_mgal * 4 * rows, 0, 4 * rows - 1).astype(int)
-    x = np.arange(len(values)) * max(2 * width // 120, 1)
+    x = np.arange(len(values)) * 2 * width // max(len(values), min(2 * width, _TRACE_POINTS))
     cells = np.zeros((rows, width), dtype=int)
     np.bitwise_or.at(cells, (y[used] // 4, x[used] // 2), _DOTS[y[used] % 4, x[used] % 2])
     cells[y[~used] // 4, x[~used] // 2] = -1

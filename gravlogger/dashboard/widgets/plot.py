@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from math import ceil, floor, log10
+from string import ascii_lowercase
 
 import numpy as np
 from textual.app import ComposeResult
-from textual.widget import Widget
 from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
 
+from gravlogger.dashboard.widgets.deferred import Deferred
 from gravlogger.dashboard.widgets.label import Label, entitle
 from gravlogger.dashboard.words import FAINT, Part, line
 from gravlogger.survey.chart import Chart, Series
@@ -20,9 +21,9 @@ _COLOURS = {
 _MARKERS = "●○×+*#%"
 _SELECTED = "◆"
 _MOST_POINTS = 200
+_LEAST_RANGE = 0.002
+"""Rounding errors are not blown up to fill the chart."""
 _TIME_STEPS_S = (10, 30, 60, 300, 600, 1800, *(3600 * hours for hours in (1, 2, 3, 6, 12, 24)))
-_DELAY_S = 0.08
-"""Drawing is slow, so it waits until a key has been answered, and skips what is overtaken."""
 
 
 class _Clock(NumericAxisFormatter):
@@ -40,41 +41,30 @@ class _Numbers(NumericAxisFormatter):
         return [f"{tick + 0.0:z.{decimals}f}" for tick in ticks]
 
 
-class Plot(Widget):
+class Plot(Deferred):
     def __init__(self, empty: str = "Nothing to plot yet.", *, id: str | None = None) -> None:
-        super().__init__(id=id, classes="pane")
+        super().__init__(id=id)
         self.chart: Chart | None = None
         self._selected: Series | None = None
         self._plot = PlotWidget(allow_pan_and_zoom=False)
         self._plot.can_focus = self._plot.display = False
         self._empty, self._legend = Label((empty, FAINT), classes="empty"), Label(classes="legend")
-        self._waiting = False
 
     def compose(self) -> ComposeResult:
         yield from (self._empty, self._plot, self._legend)
 
     def on_mount(self) -> None:
         self._plot.margin_top, self._plot.margin_bottom = 0, 1
-        self.app.theme_changed_signal.subscribe(self, lambda _: self._draw_soon())
-
-    def on_resize(self) -> None:
-        self._draw_soon()
 
     def show(self, chart: Chart, selected: Series | None = None) -> None:
         self.chart, self._selected = chart, selected
-        self._draw_soon()
+        self.draw_soon()
 
-    def _draw_soon(self) -> None:
-        if not self._waiting:
-            self._waiting = True
-            self.set_timer(_DELAY_S, self._draw)
-
-    def _draw(self) -> None:
-        self._waiting = False
+    def draw(self) -> None:
         if not (chart := self.chart):
             return
         limits = chart.limits()
-        entitle(self, chart.title, f", {chart.y_label}" if chart.y_label else "")
+        entitle(self, chart.title, (f"  {chart.y_label}" if chart.y_label else "", "not bold"))
         self._plot.display, self._empty.display = bool(limits), not limits
         self._plot.clear()
         if not limits:
@@ -84,10 +74,13 @@ class Plot(Widget):
         colours = _COLOURS[self.app.current_theme.dark]
         legend: list[Part] = []
         points = [each for each in chart.series if each.kind == "points"]
+        named_lines = [each for each in chart.series if each.kind == "line" and each.label]
         for number, each in sorted(enumerate(chart.series), key=lambda pair: pair[1] in points):
             colour = colours[number % len(colours)]
             marker = _MARKERS[points.index(each) % len(_MARKERS)] if each in points else ""
             self._draw_series(each, marker, colour)
+            if each in named_lines and len(named_lines) > 1:
+                marker = self._letter(each, named_lines, colour)
             if each.label and np.isfinite(each.y).any():
                 legend += [(marker or "──", colour), f" {each.label}  "]
         if self._selected:
@@ -98,15 +91,30 @@ class Plot(Widget):
         self, x_range: tuple[float, float], y_range: tuple[float, float], time_axis: bool
     ) -> None:
         plot = self._plot
+        if y_range[1] - y_range[0] < _LEAST_RANGE:
+            y_range = y_range[0] - _LEAST_RANGE / 2, y_range[1] + _LEAST_RANGE / 2
         y_ticks = _ticks(*y_range, max((self.size.height - 4) // 2, 3))
         plot.margin_left = 1 + max(map(len, _Numbers().get_labels_for_ticks(y_ticks)), default=0)
         most = max((self.size.width - plot.margin_left) // 8, 3)
-        plot.set_xticks(_ticks(*x_range, min(most, 10), _TIME_STEPS_S if time_axis else ()))
+        x_ticks = _ticks(*x_range, min(most, 10), _TIME_STEPS_S if time_axis else ())
+        formatter = _Clock() if time_axis else _Numbers()
+        # A label that ran off the edge would show a wrong number.
+        cell = (x_range[1] - x_range[0]) / max(self.size.width - plot.margin_left - 2, 1)
+        longest = max(map(len, formatter.get_labels_for_ticks(x_ticks)), default=0)
+        plot.set_xticks([tick for tick in x_ticks if tick + longest / 2 * cell <= x_range[1]])
         plot.set_yticks(y_ticks)
-        plot.set_x_formatter(_Clock() if time_axis else _Numbers())
+        plot.set_x_formatter(formatter)
         plot.set_y_formatter(_Numbers())
         plot.set_xlimits(*x_range)
         plot.set_ylimits(*y_range)
+
+    def _letter(self, series: Series, among: list[Series], style: str) -> str:
+        """Marks a line with a letter, so that colour need not tell it from the others."""
+        number, rows = among.index(series), _thinned(series)
+        place = rows[len(rows) * (number + 2) // (len(among) + 4) :][:1]
+        letter = ascii_lowercase[number % len(ascii_lowercase)]
+        self._plot.scatter(series.x[place], series.y[place], letter, f"bold {style}")
+        return letter
 
     def _draw_series(self, series: Series, marker: str, style: str) -> None:
         rows = _thinned(series)

@@ -5,7 +5,9 @@ from math import floor, log10
 import numpy as np
 from textual.content import Content
 
+from gravlogger.daemon.watching import Snapshot
 from gravlogger.dashboard.session import Status
+from gravlogger.dashboard.widgets.deferred import Deferred
 from gravlogger.dashboard.widgets.label import Label
 from gravlogger.dashboard.words import FAINT, Part, line, lines
 from gravlogger.physics.geodesy import offsets_m
@@ -41,17 +43,31 @@ _CELL_ASPECT = 2.0
 _CLASSES = 9
 
 
-class StationMap(Label):
+class StationMap(Deferred, Label):
     """A digit from 1 to 9 gives a station's anomaly, so that colour only repeats it."""
 
-    def draw(self, stations: Table, plan: Table, selected: str, fix: Status | None) -> None:
+    _snapshot: Snapshot | None = None
+    _selected = ""
+    _crew: tuple[float, float] | None = None
+
+    def follow(self, snapshot: Snapshot | None, selected: str, fix: Status | None) -> None:
+        crew = None
+        if fix and fix["quality"] and fix["latitude"] is not None:
+            crew = round(fix["latitude"], 5), round(fix["longitude"], 5)
+        if (snapshot, selected, crew) != (self._snapshot, self._selected, self._crew):
+            self._snapshot, self._selected, self._crew = snapshot, selected, crew
+            self.draw_soon()
+
+    def draw(self) -> None:
+        if not self._snapshot:
+            return
+        stations, plan, crew = self._snapshot["stations"], self._snapshot["plan"], self._crew or ()
         width, height = self.size.width, self.size.height - 2
         stations = stations.take(np.isfinite(stations["latitude"]))
         planned = plan.take(~plan["read"] & np.isfinite(plan["latitude"]))
-        crew = [fix] if fix else []
         latitude, longitude = (
-            np.r_[planned[name], stations[name], [each[name] for each in crew]]
-            for name in ("latitude", "longitude")
+            np.r_[planned[name], stations[name], crew[axis : axis + 1]]
+            for axis, name in enumerate(("latitude", "longitude"))
         )
         if not len(latitude) or width < 8 or height < 1:
             self.show(("No station has a position yet.", FAINT))
@@ -62,7 +78,7 @@ class StationMap(Label):
         marks: dict[tuple[int, int], tuple[str, str]] = {}
         marks |= dict.fromkeys(zip(rows.tolist(), columns.tolist(), strict=True), ("·", FAINT))
         legend = self._mark_stations(marks, stations, rows[own], columns[own])
-        for row in np.flatnonzero(stations["station"] == selected):
+        for row in np.flatnonzero(stations["station"] == self._selected):
             cell = rows[own][row], columns[own][row]
             marks[cell] = marks[cell][0], f"{marks[cell][1]} reverse"
         if crew:
