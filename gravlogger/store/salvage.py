@@ -18,7 +18,7 @@ from gravlogger.store.schema import JOURNAL, is_intact
 from gravlogger.store.writer import Writer
 
 _ENTRIES_AT_ONCE = 5000
-_FIRST_ROOTS = {"survey": 2, "origins": 4, "boots": 6}
+_FIRST_ROOTS = {"survey": 4, "origins": 6, "boots": 8}
 """Where a new survey has these tables, for when the list of tables is lost."""
 
 
