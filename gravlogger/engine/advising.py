@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 _FEWEST_SKIPPED = 10
 _SKIPPED_SHARE = 0.01
+_OFF_SCALE_IN_TRANSIT = ("askania",)
+"""Their drivers skip sound lines between stations."""
 
 
 def gather_problems(results: Results) -> list[Advice]:
@@ -67,7 +69,9 @@ def _from_streams(results: Results) -> Iterator[Advice]:
         if state.fault:
             kept = f"{counted(state.count, 'reading')} that it decoded earlier are used"
             yield Advice("driver", f"meter {stream.source}: {state.fault}; {kept}")
-        elif state.skipped >= max(_FEWEST_SKIPPED, _SKIPPED_SHARE * state.count):
+        elif state.skipped >= max(_FEWEST_SKIPPED, _SKIPPED_SHARE * state.count) and not (
+            state.count and state.driver in _OFF_SCALE_IN_TRANSIT
+        ):
             yield Advice(
                 "link",
                 f"{counted(state.skipped, 'line')} from meter {stream.source} could not be "

@@ -99,16 +99,16 @@ def _fixes(measured: Measurements) -> StationList:
     fixes, occupations = measured.fixes, measured.occupations
     if not len(fixes):
         return StationList.of(len(occupations))
-    of_station: dict[str, list[int]] = {}
-    for row, name in enumerate(fixes.station.tolist()):
-        of_station.setdefault(name, []).append(row)
-    seen: dict[tuple[str, str], int] = {}
-    rows = []
-    for key in zip(occupations.station.tolist(), occupations.meter.tolist(), strict=True):
-        seen[key] = seen.get(key, -1) + 1
-        own = of_station.get(key[0], [])
-        rows.append(own[seen[key]] if seen[key] < len(own) else len(fixes))
-    return StationList.join([fixes, StationList.of(1)]).take(np.array(rows, dtype=np.int64))
+    keys = zip(fixes.origin.tolist(), fixes.entry.tolist(), strict=True)
+    numbers = {key: row for row, key in enumerate(keys)}
+    keys = zip(occupations.origin.tolist(), occupations.entry.tolist(), strict=True)
+    rows = np.array([numbers.get(key, len(fixes)) for key in keys], dtype=np.int64)
+    # Meters that are opened one after the other at a station have one row between them.
+    beside = occupations.station[1:] == occupations.station[:-1]
+    beside &= occupations.start_s[1:] < occupations.end_s[:-1]
+    for row in np.flatnonzero(beside & ((rows[1:] == len(fixes)) != (rows[:-1] == len(fixes)))):
+        rows[row : row + 2] = rows[row : row + 2].min()
+    return type(fixes).join([fixes, type(fixes).of(1)]).take(rows)
 
 
 def _adjust(ties: Ties, places: Places, settings: Settings) -> Solution:

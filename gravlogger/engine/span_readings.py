@@ -96,6 +96,9 @@ class SpanReader:
         watched = (readings.entry > dialled) & np.isfinite(reduced.corrected_mgal)
         watched &= ~readings.rejected
         tilt_arcsec = np.hypot(readings.long_level_arcsec, readings.cross_level_arcsec)
+        if self.stream and self.stream.state.uses_operator_dial and reduced.used.any():
+            feedback_mgal = readings.value_mgal[reduced.used].mean()  # With a dial, or with none.
+            occupation = occupation.with_columns(feedback_mgal=feedback_mgal)
         return occupation.with_columns(
             sd_mgal=part.settling.sd_mgal,
             settled=part.settling.settled,

@@ -8,10 +8,10 @@ from gravlogger.survey.advice import Advice
 from gravlogger.survey.checks import heights
 from gravlogger.survey.checks.blunders import Misfit
 from gravlogger.survey.checks.conditions import check_conditions
-from gravlogger.survey.checks.following import Known, Sight
 from gravlogger.survey.checks.neighbours import Anomalies
 from gravlogger.survey.checks.outliers import AGAINST_NEIGHBOURS, dial_advice, outlier_advice
 from gravlogger.survey.checks.review import Review
+from gravlogger.survey.checks.track import Known, Sight
 from gravlogger.survey.checks.visits import Findings, Visits
 from gravlogger.survey.checks.whereabouts import TYPED, check_positions
 from gravlogger.survey.runs import LONGEST_REST_S
@@ -63,7 +63,7 @@ def _check_value(
     track = following.tracks[visits.occupations.meter[0]]
     if sight.time_h - track.latest.time_h > LONGEST_REST_S / 3600:
         return []
-    comparison = following.compare(track, sight)
+    comparison = following.compare_next(track, sight)
     if comparison is None:
         # The neighbours' values come from the loops, and so does the meter's offset here.
         difference_mgal, variance = track.since(track.latest, sight)
@@ -80,7 +80,7 @@ def _check_value(
             f"{before} was. Close the station, and mark a tare or correct the dial"
         )
         return [visits.advice("tare", 0, message)]
-    value_mgal = blunders.values[0][station] + size_mgal if station in following.known else np.nan
+    value_mgal = blunders.values[0][station] + size_mgal
     cause = blunders.name_cause(misfit, value_mgal, blunders.doubt(comparison))
     return [cause or blunders.repeat(misfit, value_mgal, alone=False)]
 

@@ -8,8 +8,9 @@ import numpy as np
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import Flags, Floats, Integers
 from gravlogger.survey.checks.dials import dial_blocks, find_slip, slip_advice
-from gravlogger.survey.checks.following import Comparison, Following
+from gravlogger.survey.checks.following import Following
 from gravlogger.survey.checks.neighbours import Field
+from gravlogger.survey.checks.track import Comparison
 from gravlogger.survey.checks.visits import Findings, Visits, summed_up
 from gravlogger.survey.checks.work import Work
 

@@ -5,111 +5,27 @@ Here a reoccupation that does not fit changes nothing, so that its size stays as
 one is off by as much, the step is lasting, and the meter is followed from there.
 """
 
-from dataclasses import dataclass, field
-from math import nan, sqrt
-from typing import NamedTuple
+from functools import cached_property
+from math import isfinite, log, nan, sqrt
+from typing import Any
 
 import numpy as np
 
 from gravlogger.survey.arrays import Floats, Integers, changes, group_medians
+from gravlogger.survey.checks.track import Comparison, Known, Sight, Track, compare, new_track
 from gravlogger.survey.loops.noise import Noise
-from gravlogger.survey.meter_kinds import meter_kind
 from gravlogger.survey.places import Places
-from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, Ties
+from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, Observations, Ties
 
-_MISFIT_SDS = 4.0
-_SMALLEST_MISFIT_MGAL = 0.03
-_ALIKE_SDS = 3.0
 _DOUBT_SDS = 2.0
 _SMALLEST_DOUBT_MGAL = 0.025
-_RATE_CHANGE_SHARE = 0.3
 _FEWEST_FOR_A_RATE = 3
+_SHORTEST_REPEAT_H = 0.25
+_AGREEING_MGAL = 0.04
+_AGREEING_SHARE = 0.75
 _FEWEST_FOR_NOISE = 5
 _MEDIAN_OF_SQUARES = 0.455
 _WORTH_A_SECOND_PASS = 1.5
-
-
-class Sight(NamedTuple):
-    """An occupation, as far as it matters here."""
-
-    row: int
-    station: int
-    value_mgal: float
-    time_h: float
-    variance: float
-
-
-class Known(NamedTuple):
-    gravity_mgal: float
-    variance: float
-    row: int
-    """The occupation that gave it, or −1 for a listed value."""
-
-
-@dataclass
-class Comparison:
-    sight: Sight
-    earlier: int
-    """The occupation that it is compared with, or −1 for a listed value."""
-    size_mgal: float
-    sd_mgal: float
-    hours: float
-    unproven: int
-    """The occupation that gave the meter's offset, if no reoccupation has borne it out, or −1."""
-    next_row: int = -1
-    """The reoccupation after a misfit, if it either fits or is off by as much."""
-    lasting: bool = False
-    earlier_is_wrong: bool = False
-
-    @property
-    def fits(self) -> bool:
-        return abs(self.size_mgal) <= max(_MISFIT_SDS * self.sd_mgal, _SMALLEST_MISFIT_MGAL)
-
-    @property
-    def alone(self) -> bool:
-        """The meter was as before at the next reoccupation, so this is no tare."""
-        return self.next_row >= 0 and not self.lasting
-
-    def is_like(self, other: "Comparison") -> bool:
-        apart_mgal = abs(self.size_mgal - other.size_mgal)
-        return apart_mgal <= _ALIKE_SDS * sqrt(self.sd_mgal**2 + other.sd_mgal**2)
-
-
-@dataclass
-class Track:
-    """A meter between two tares. The variances are for one hour."""
-
-    rate: float
-    rate_variance: float
-    least_rate_variance: float
-    wander: float
-    scale_sd: float
-    latest: Sight
-    anchor: tuple[Sight, Known] | None = None
-    seen: dict[int, Sight] = field(default_factory=dict)
-    unchecked: list[Sight] = field(default_factory=list)
-    """First visits since the last reoccupation that fitted."""
-    suspect: Comparison | None = None
-    proven: bool = False
-
-    @property
-    def unproven(self) -> int:
-        return self.anchor[0].row if self.anchor and not self.proven else -1
-
-    def since(self, earlier: Sight, sight: Sight) -> tuple[float, float]:
-        """The difference in gravity, and its variance."""
-        hours = sight.time_h - earlier.time_h
-        variance = self.wander * abs(hours) + self.rate_variance * hours**2
-        difference = sight.value_mgal - earlier.value_mgal - self.rate * hours
-        variance += sight.variance + earlier.variance + (self.scale_sd * difference) ** 2
-        return difference, variance
-
-    def gravity(self, sight: Sight) -> Known | None:
-        if self.anchor is None:
-            return None
-        difference, variance = self.since(self.anchor[0], sight)
-        known = self.anchor[1]
-        return Known(known.gravity_mgal + difference, known.variance + variance, sight.row)
 
 
 class Following:
@@ -130,55 +46,67 @@ class Following:
         found = ties.observations
         values_mgal, time_h = found.reading_mgal + found.correction_mgal, found.time_s / 3600
         variance = Noise.starting(ties).white * factors[found.meter]
-        columns = rows, found.station, values_mgal, time_h, variance
-        sights = list(map(Sight, *(each.tolist() for each in columns)))
-        starts = np.flatnonzero(changes(found.run) | found.tare).tolist()
-        rates = _usual_rates(ties, values_mgal)
-        for start, stop in zip(starts, [*starts[1:], len(found)], strict=False):
-            meter, factor = ties.meters[found.meter[start]], float(factors[found.meter[start]])
-            kind = meter_kind(meter.kind)
-            track = self.tracks[meter.name] = Track(
-                float(rates[found.run[start]]),
-                kind.drift_sd_mgal_per_h**2 * factor,
-                (_RATE_CHANGE_SHARE * kind.drift_sd_mgal_per_h) ** 2,
-                kind.wander_mgal_per_root_h**2 * factor,
-                meter.scale_sd,
-                sights[stop - 1],
-            )
-            for sight in sights[start:stop]:
-                self._take(track, sight)
+        columns: tuple[Any, ...] = rows, found.station, values_mgal, time_h, variance
+        starts = changes(found.run) | found.tare
+        stretch = np.cumsum(starts) - 1
+        latest = np.zeros(len(ties.meters), dtype=np.int64)
+        latest[found.meter] = stretch
+        # A station that is read once checks nothing, and only needs its value, unless it is read
+        # again while the meter is still on this track.
+        followed = places.base[found.station] | (np.bincount(found.station)[found.station] > 1)
+        followed |= starts | (stretch == latest[found.meter])
+        rates = _usual_rates(found, stretch, values_mgal)
+        steps = np.flatnonzero(followed)
+        sights = map(Sight, *(each[steps].tolist() for each in columns))
+        self._states: list[tuple[float, ...]] = []
+        for step, opens, sight in zip(steps.tolist(), starts[steps].tolist(), sights, strict=True):
+            if opens:
+                meter, rate = found.meter[step], float(rates[stretch[step]])
+                track = new_track(ties.meters[meter], float(factors[meter]), rate, sight)
+                self.tracks[ties.meters[meter].name] = track
+            track.latest = sight
+            self._take(track, sight)
+            self._states.append(track.state())
+            track.unchecked_states += 1
+        self._columns, self._followed = columns, followed
 
     @property
-    def doubted_rows(self) -> list[int]:
-        """Reoccupations that are far enough off to be worth a search for a tare."""
-        return [
-            each.sight.row
+    def doubted(self) -> list[Comparison]:
+        """Reoccupations that are far enough off to be worth a search for a tare, worst first."""
+        # The more there are, the further the worst is off by chance.
+        limit = max(_DOUBT_SDS, sqrt(2 * log(len(self.comparisons) + 1)) - 0.5)
+        doubted = (
+            each
             for each in self.comparisons
-            if abs(each.size_mgal) > max(_DOUBT_SDS * each.sd_mgal, _SMALLEST_DOUBT_MGAL)
-        ]
+            if abs(each.size_mgal) > max(limit * each.sd_mgal, _SMALLEST_DOUBT_MGAL)
+        )
+        return sorted(doubted, key=lambda each: -abs(each.size_mgal) / each.sd_mgal)
+
+    @cached_property
+    def _values(self) -> Floats:
+        """A row for each station, with the columns of ``Known``."""
+        values = np.full((self._station_count, 3), nan)
+        if not self._followed.all():
+            once = Sight(*(each[~self._followed] for each in self._columns))
+            states = np.array(self._states)[np.cumsum(self._followed)[~self._followed] - 1].T
+            values[once.station] = np.array(Track.of_states(states).gravity(once)).T
+        if self.known:
+            values[list(self.known)] = list(self.known.values())
+        return values
 
     def values(self) -> tuple[Floats, Floats]:
         """Each station's gravity and its error, with no misfit in them."""
-        values = np.full((self._station_count, 3), nan)
-        if self.known:
-            values[list(self.known)] = list(self.known.values())
-        return values[:, 0], np.sqrt(values[:, 1])
+        return self._values[:, 0], np.sqrt(self._values[:, 1])
 
-    def compare(self, track: Track, sight: Sight) -> Comparison | None:
-        """Nothing if the station, or the meter's offset, is not known yet."""
-        if earlier := track.seen.get(sight.station):
-            size_mgal, variance = track.since(earlier, sight)
-            hours = sight.time_h - earlier.time_h
-            return Comparison(sight, earlier.row, size_mgal, sqrt(variance), hours, track.unproven)
-        if (known := self.known.get(sight.station)) and (own := track.gravity(sight)):
-            assert track.anchor
-            size_mgal, variance = own[0] - known[0], own.variance + known.variance
-            hours = sight.time_h - track.anchor[0].time_h
-            return Comparison(sight, known.row, size_mgal, sqrt(variance), hours, track.unproven)
-        return None
+    def compare_next(self, track: Track, sight: Sight) -> Comparison | None:
+        """For an occupation that is not among the ties yet."""
+        if sight.station < len(self._values) and isfinite(self._values[sight.station, 0]):
+            gravity_mgal, variance, row = self._values[sight.station].tolist()
+            return compare(track, sight, Known(gravity_mgal, variance, int(row)))
+        return compare(track, sight, None)
 
     def _take(self, track: Track, sight: Sight) -> None:
-        comparison = self.compare(track, sight)
+        comparison = compare(track, sight, self.known.get(sight.station))
         if comparison is None:
             track.unchecked.append(sight)
             self._accept(track, sight)
@@ -190,6 +118,7 @@ class Following:
             self._learn_rate(track, comparison)
             self._accept(track, sight)
             track.suspect, track.unchecked, track.proven = None, [], True
+            track.unchecked_states, track.last_good = 0, sight.row
         elif disputed and disputed.alone and disputed.is_like(comparison):
             disputed.earlier_is_wrong = True
             self._forget(track, sight.station)
@@ -197,6 +126,7 @@ class Following:
             return
         elif suspect and suspect.is_like(comparison):
             suspect.lasting, suspect.next_row = True, sight.row
+            suspect.next_size_mgal, suspect.last_good = comparison.size_mgal, track.last_good
             self._start_again(track, suspect.sight)
             self._take(track, sight)
             return
@@ -235,6 +165,9 @@ class Following:
             known = self.known.get(each.station)
             if known and known.row == each.row and each.station != sight.station:
                 del self.known[each.station]
+        for back in range(1, track.unchecked_states + 1):
+            self._states[-back] = (nan,) * len(self._states[-back])
+        track.unchecked_states, track.last_good = 0, sight.row
         track.anchor, track.seen, track.unchecked, track.suspect = None, {}, [], None
         self._accept(track, sight)
 
@@ -254,13 +187,18 @@ def follow(ties: Ties, rows: Integers, places: Places) -> Following:
     return Following(ties, rows, places, np.maximum(factors, 1))
 
 
-def _usual_rates(ties: Ties, values_mgal: Floats) -> Floats:
-    """The median drift between repeats in each run that has a few, and otherwise 0."""
-    found = ties.observations
-    order = np.lexsort((found.station, found.run))
+def _usual_rates(found: Observations, stretch: Integers, values_mgal: Floats) -> Floats:
+    """The drift in each stretch, where several repeats agree on it, and otherwise 0."""
+    count = int(stretch.max(initial=-1)) + 1
+    order = np.lexsort((found.station, stretch))
     hours = np.diff(found.time_s[order]) / 3600
-    pairs = ~changes(found.run[order], found.station[order])[1:] & (hours > 0.25)
-    runs = found.run[order[1:][pairs]]
-    rates = np.diff(values_mgal[order])[pairs] / hours[pairs]
-    enough = np.bincount(runs, minlength=len(ties.runs)) >= _FEWEST_FOR_A_RATE
-    return np.where(enough, group_medians(runs, rates, len(ties.runs)), 0.0)
+    pairs = ~changes(stretch[order], found.station[order])[1:] & (hours > _SHORTEST_REPEAT_H)
+    own, hours, change_mgal = (
+        stretch[order[1:][pairs]],
+        hours[pairs],
+        np.diff(values_mgal[order])[pairs],
+    )
+    rates = group_medians(own, change_mgal / hours, count)
+    agree = np.bincount(own, np.abs(change_mgal - rates[own] * hours) < _AGREEING_MGAL, count)
+    needed = np.maximum(_AGREEING_SHARE * np.bincount(own, minlength=count), _FEWEST_FOR_A_RATE)
+    return np.where(agree >= needed, rates, 0.0)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gravlogger.physics.constants import EQUATORIAL_RADIUS_M
+from gravlogger.physics.constants import MEAN_RADIUS_M
 from gravlogger.survey.arrays import Floats, Integers
 
 # Up to here, trying every pair takes less time than importing scipy.
@@ -16,7 +16,7 @@ def points_m(latitude: Floats, longitude: Floats) -> Floats:
     """On a sphere, so that neither a pole nor the date line parts neighbours."""
     north, east = np.radians(latitude), np.radians(longitude)
     unit = [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    return np.asarray(EQUATORIAL_RADIUS_M * np.stack(unit, axis=-1))
+    return np.asarray(MEAN_RADIUS_M * np.stack(unit, axis=-1))
 
 
 def apart_m(one: Floats, other: Floats) -> Floats:

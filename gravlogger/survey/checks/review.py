@@ -132,25 +132,27 @@ class Review:
         work = self.work
         if work.settings.method == "loop":
             return []
-        advice = work.solution.advice
-        if not self._found.blamed:
-            return advice
-        again = work.adjust(work.ties_without(self._found.blamed, rescaled=False)[0]).advice
-        return [item for item in advice if item.kind not in _OF_MISFITS] + [
-            item for item in again if item.kind in _OF_MISFITS
-        ]
+        advice = closing.without_young_runs(work, work.solution.advice)
+        if self._found.blamed:
+            again = work.adjust(work.ties_without(self._found.blamed, rescaled=False)[0]).advice
+            advice = [item for item in advice if item.kind not in _OF_MISFITS]
+            advice += [item for item in again if item.kind in _OF_MISFITS]
+        return [item for item in advice if not (item.kind == "fit" and _has(advice, "tare"))]
 
     def _check_tares(self, of_network: list[Advice]) -> None:
         work = self.work
         by_loops = work.settings.method == "loop"
-        if not (self.following.doubted_rows if by_loops else _has(of_network, "tare")):
-            return
-        tares = closing.search_for_tares(work, self._found.blamed, self.following.doubted_rows)
+        doubted = self.following.doubted
+        if doubted if by_loops else _has(of_network, "tare"):
+            tares = closing.search_for_tares(work, self._found.blamed, doubted)
+            self._mark(tares if by_loops else tares._replace(advice=[]))
         if by_loops:
-            self._found.advice += summed_up(tares.advice, "a tare", MOST_MISTAKES)
-        self._found.blamed += tares.between
-        self._tares = tares.after
-        if self._tares:
+            self._mark(closing.plain_steps(work, self.following.misfits))
+
+    def _mark(self, tares: closing.Tares) -> None:
+        self._found.add(Findings(summed_up(tares.advice, "a tare", MOST_MISTAKES), tares.between))
+        if tares.after:
+            self._tares += tares.after
             self._follow()
 
     def _check_repeats(self, of_network: list[Advice]) -> Solution:
