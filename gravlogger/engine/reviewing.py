@@ -38,12 +38,12 @@ def review_of(results: Results) -> Review:
 
 def instruments(results: Results, meters: Iterable[str]) -> dict[str, Instrument]:
     measured, found = results.measured, {}
-    streams = {stream.source: stream.state for stream in results.engine.reception.meter_streams()}
+    streams = {stream.source for stream in results.engine.reception.meter_streams()}
     for name in meters:
         kind = measured.settings.meter(name).kind or measured.kinds.get(name, "")
-        by_hand = not kind or kind in BY_EYE_KINDS
-        typed = streams[name].uses_operator_dial if name in streams else by_hand
-        driver = driver_of(measured.settings, name) if name in streams else None
+        driver = driver_of(measured.settings, name)
+        by_eye = name not in streams and kind in ("", *BY_EYE_KINDS)
+        typed = by_eye or bool(driver and driver.uses_operator_dial)
         found[name] = Instrument(kind, typed, (driver and driver.feedback_range_mgal) or np.nan)
     return found
 

@@ -10,7 +10,7 @@ from gravlogger.engine.spans import Span
 from gravlogger.engine.stream import Stream
 from gravlogger.survey.arrays import Flags, Floats, Integers
 from gravlogger.survey.calibrating import Calibrator
-from gravlogger.survey.checks.streams import longest_gap_s, moved_at_s
+from gravlogger.survey.checks.streams import FEEDBACK_END_SHARE, longest_gap_s, moved_at_s
 from gravlogger.survey.corrections import Corrector, Sites
 from gravlogger.survey.occupations import Occupations, Reduced, average
 from gravlogger.survey.readings import Readings
@@ -91,11 +91,6 @@ class SpanReader:
         # A shift moves arrivals too, and is the way to mend a meter's own clock.
         shift_s = self.span.shift_s * (readings.time_s[0] != readings.arrival_s[0])
         opened_s, closed_s = readings.arrival_s[[0, -1]] if ends_s is None else ends_s
-        # A new dial value can change the reading, if the one before it was mistyped.
-        dialled = self.span.dials[-1][0] if self.span.dials else 0
-        watched = (readings.entry > dialled) & np.isfinite(reduced.corrected_mgal)
-        watched &= ~readings.rejected
-        tilt_arcsec = np.hypot(readings.long_level_arcsec, readings.cross_level_arcsec)
         if self.stream and self.stream.state.uses_operator_dial and reduced.used.any():
             feedback_mgal = readings.value_mgal[reduced.used].mean()  # With a dial, or with none.
             occupation = occupation.with_columns(feedback_mgal=feedback_mgal)
@@ -104,9 +99,21 @@ class SpanReader:
             settled=part.settling.settled,
             clock_lag_s=occupation.clock_lag_s - shift_s,
             gap_s=longest_gap_s(readings.arrival_s, opened_s, closed_s),
-            moved_s=moved_at_s(
-                readings.time_s[watched], reduced.corrected_mgal[watched], tilt_arcsec[watched]
-            ),
+            moved_s=self._moved_s(reduced),
+        )
+
+    def _moved_s(self, reduced: Reduced) -> float:
+        # A new dial value can change the reading, if the one before it was mistyped.
+        dialled = self.span.dials[-1][0] if self.span.dials else 0
+        watched = (reduced.readings.entry > dialled) & ~reduced.readings.rejected
+        watched &= np.isfinite(reduced.corrected_mgal)
+        readings, decoder = reduced.readings.take(watched), self.stream and self.stream.decoder
+        range_mgal = (decoder and decoder.driver.feedback_range_mgal) or nan
+        return moved_at_s(
+            readings.time_s,
+            reduced.corrected_mgal[watched],
+            np.hypot(readings.long_level_arcsec, readings.cross_level_arcsec),
+            np.abs(readings.value_mgal) > FEEDBACK_END_SHARE * range_mgal,
         )
 
     def reduce(self, received: Readings) -> Reduced:

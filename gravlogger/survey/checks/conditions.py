@@ -7,6 +7,7 @@ import numpy as np
 
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import Flags, group_medians
+from gravlogger.survey.checks.streams import FEEDBACK_END_SHARE
 from gravlogger.survey.checks.visits import Findings, Visits
 from gravlogger.survey.occupations import LONGEST_GAP_S
 from gravlogger.survey.table import format_time
@@ -15,7 +16,6 @@ from gravlogger.text import counted
 _TILT_MGAL_PER_ARCSEC2 = 981_000 / 2 * np.radians(1 / 3600) ** 2
 _CORRECTS_TILT = ("cg3", "cg5", "cg6", "cg6_lynx")
 _FEEDBACK_SHARE = 0.9
-_FEEDBACK_END_SHARE = 0.995
 _NOISY_TARGETS = 3.0
 _NOISY_USUALS = 4.0
 _FEWEST_FOR_USUAL = 3
@@ -55,6 +55,7 @@ def usual_errors(visits: Visits) -> dict[str, float]:
 def _left_open(visits: Visits, waiting: Flags) -> _Fault:
     found = visits.occupations
     flagged = waiting & np.isfinite(found.moved_s)
+    spoilt = found.time_s > found.moved_s
 
     def word(row: int) -> str:
         return (
@@ -62,18 +63,20 @@ def _left_open(visits: Visits, waiting: Flags) -> _Fault:
             f"at {format_time(found.moved_s[row])}. "
         ) + visits.remedy(
             "Close the station, or enter the dial if it was turned",
-            f"Reject the readings from then on, or {_REPEAT}",
+            f"Its value comes from later readings: {_REPEAT}"
+            if spoilt[row]
+            else "Its value comes from earlier readings. Close a station before clamping",
         )
 
     advice = visits.each("left_open", flagged, found.time_s, word, "a station left open")
-    return _Fault(advice, flagged, True)
+    return _Fault(advice, flagged, spoilt)
 
 
 def _feedback(visits: Visits, waiting: Flags) -> _Fault:
     feedback_mgal = visits.occupations.feedback_mgal
     range_mgal = visits.of_meter(lambda _, meter: meter.feedback_range_mgal)
     share = np.abs(feedback_mgal) / range_mgal
-    at_end = share > _FEEDBACK_END_SHARE
+    at_end = share > FEEDBACK_END_SHARE
     # Near the end the value is still good, so that matters only while the crew can act on it.
     flagged = waiting & ((share > _FEEDBACK_SHARE) if visits.is_open else at_end)
 

@@ -5,8 +5,9 @@ from math import nan
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gravlogger.survey.arrays import Floats
+from gravlogger.survey.arrays import Flags, Floats
 
+FEEDBACK_END_SHARE = 0.995
 _SHORTEST_GAP_S = 15.0
 _GAP_INTERVALS = 5.0
 _STRETCH_S = 15.0
@@ -29,8 +30,13 @@ def longest_gap_s(arrival_s: Floats, opened_s: float, closed_s: float) -> float:
     return longest_s if longest_s > max(_SHORTEST_GAP_S, _GAP_INTERVALS * usual_s) else 0.0
 
 
-def moved_at_s(time_s: Floats, corrected_mgal: Floats, tilt_arcsec: Floats) -> float:
-    """When a meter that had stood level and steady left for good. NaN if it did not."""
+def moved_at_s(
+    time_s: Floats, corrected_mgal: Floats, tilt_arcsec: Floats, at_stop: Flags
+) -> float:
+    """When a meter that had stood level and steady left for good. NaN if it did not.
+
+    ``at_stop`` marks the readings at the end of the feedback's range, which only look steady.
+    """
     if len(time_s) < 2 * _STRETCH_READINGS[0]:
         return nan
     interval_s = max(float(np.ptp(time_s)) / (len(time_s) - 1), 1e-3)
@@ -38,7 +44,7 @@ def moved_at_s(time_s: Floats, corrected_mgal: Floats, tilt_arcsec: Floats) -> f
     if len(time_s) <= length:
         return nan
     off_level = tilt_arcsec > _OFF_LEVEL_ARCSEC
-    stretches = sliding_window_view(np.where(off_level, nan, corrected_mgal), length)
+    stretches = sliding_window_view(np.where(off_level | at_stop, nan, corrected_mgal), length)
     steady = np.flatnonzero(np.ptp(stretches, axis=1) < _STEADY_MGAL)
     if not len(steady):
         return nan

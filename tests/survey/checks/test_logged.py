@@ -120,9 +120,10 @@ def test_a_meter_that_is_carried_off_with_the_station_open(carried):
     assert "08:05:31" in item.message
 
 
-def test_opening_before_the_meter_is_level_is_no_fault():
+@pytest.mark.parametrize(("value_mgal", "cross"), [(50.0, 2.0), (-7.0, 999.9)])
+def test_opening_before_the_meter_is_level_and_in_range_is_no_fault(value_mgal, cross):
     crew = Crew()
-    arrive(crew, "B", 50.0, seconds=20, cross=999.9, noise_mgal=0)
+    arrive(crew, "B", value_mgal, seconds=20, cross=cross, noise_mgal=0)
     stay(crew, 1.0, seconds=40)
     crew.do("close")
     assert stored(crew) == []
