@@ -124,7 +124,7 @@ class User:
         status, _ = await session.run(session.watcher.caught_up)
         await self.until(
             lambda: (
-                session.status.get("position", 0) >= status.get("position", 0)
+                all(session.status.get(n, 0) >= status.get(n, 0) for n in ("position", "time_s"))
                 and session.snapshot is session.watcher.snapshot
             )
         )

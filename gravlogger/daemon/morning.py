@@ -18,7 +18,7 @@ from gravlogger.survey.meter_checks import Verdict, check_drift
 from gravlogger.survey.meter_kinds import meter_kind
 from gravlogger.survey.settings import Settings
 from gravlogger.survey.table import as_seconds
-from gravlogger_drivers import Decoder, Reading
+from gravlogger_drivers import Decoder, Driver, Reading, Record, Skipped, make_driver
 from gravlogger_drivers.askania import galvanometer_sensitivity
 
 LISTENED_S = 10.0
@@ -56,7 +56,7 @@ def recent_value_mgal(survey: Path, settings: Settings, meter: str) -> float:
     """The median of those lines' values. It holds no dial, which must stay as it is."""
     if not (driver := driver_of(settings, meter)):
         raise InputError(f"meter {meter} is read by eye: type its reading")
-    records = Decoder(driver).feed(b"\r\n".join([*recent_lines(survey, meter), b""]))
+    records = _decoded(driver, recent_lines(survey, meter))
     if not (values := [each.value_mgal for each in records if isinstance(each, Reading)]):
         raise InputError(f"meter {meter} sent no reading lately: see its raw lines")
     return median(values)
@@ -74,6 +74,13 @@ def scale_constant_mgal(settings: Settings, meter: str) -> float:
 def measure_galvanometer(
     settings: Settings, meter: str, before: list[bytes], after: list[bytes]
 ) -> Verdict:
+    # With any sensitivity at all, the driver tells the lines that are against the stop.
+    options = settings.meter(meter).driver_options | {"galvanometer_divisions_per_mgal": 1}
+    for lines in (before, after):
+        records = _decoded(make_driver("askania", options), lines)
+        skipped = [each.reason for each in records if isinstance(each, Skipped)]
+        if stop := next((reason for reason in skipped if "its stop" in reason), None):
+            raise InputError(f"{stop}, and begin again")
     try:
         found = galvanometer_sensitivity(before, after, scale_constant_mgal(settings, meter))
     except ValueError as error:
@@ -107,3 +114,7 @@ def drift_at_rest(survey: Path, meter: str | None = None) -> Verdict:
         readings["reading_mgal"] + added_mgal,
         meter_kind(next(iter(kind), "")).drift_limit_mgal_per_h,
     )
+
+
+def _decoded(driver: Driver, lines: list[bytes]) -> list[Record]:
+    return Decoder(driver).feed(b"\r\n".join([*lines, b""]))

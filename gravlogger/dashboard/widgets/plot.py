@@ -1,16 +1,18 @@
 """Draws a chart. It is the only module that knows textual-plot."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from math import ceil, floor, log10
 from string import ascii_lowercase
 
 import numpy as np
 from textual.app import ComposeResult
+from textual.content import Content
 from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
 
 from gravlogger.dashboard.widgets.deferred import Deferred
 from gravlogger.dashboard.widgets.label import Label, entitle
-from gravlogger.dashboard.words import FAINT, Part, line
+from gravlogger.dashboard.words import FAINT, line, lines
 from gravlogger.survey.chart import Chart, Series
 from gravlogger.survey.table import format_time
 
@@ -57,8 +59,9 @@ class Plot(Deferred):
         self._plot.margin_top, self._plot.margin_bottom = 0, 1
 
     def show(self, chart: Chart, selected: Series | None = None) -> None:
-        self.chart, self._selected = chart, selected
-        self.draw_soon()
+        if _essence(chart, selected) != _essence(self.chart, self._selected):
+            self.chart, self._selected = chart, selected
+            self.draw_soon()
 
     def draw(self) -> None:
         if not (chart := self.chart):
@@ -71,21 +74,33 @@ class Plot(Deferred):
             self._legend.show("")
             return
         self._set_axes(*limits, chart.time_axis)
+        self._legend.show(
+            _packed([*self._draw_all(chart), line((f"→ {chart.x_label}", FAINT))], self.size.width)
+        )
+
+    def _draw_all(self, chart: Chart) -> list[Content]:
+        """Lines lie beneath their letters, and those beneath points. Gives the legend's entries."""
         colours = _COLOURS[self.app.current_theme.dark]
-        legend: list[Part] = []
-        points = [each for each in chart.series if each.kind == "points"]
-        named_lines = [each for each in chart.series if each.kind == "line" and each.label]
-        for number, each in sorted(enumerate(chart.series), key=lambda pair: pair[1] in points):
-            colour = colours[number % len(colours)]
-            marker = _MARKERS[points.index(each) % len(_MARKERS)] if each in points else ""
-            self._draw_series(each, marker, colour)
-            if each in named_lines and len(named_lines) > 1:
-                marker = self._letter(each, named_lines, colour)
-            if each.label and np.isfinite(each.y).any():
-                legend += [(marker or "──", colour), f" {each.label}  "]
+        styles = dict(zip(chart.series, cycle(colours)))
+        curves = [each for each in chart.series if each.kind == "line"]
+        named = [each for each in curves if each.label]
+        for each in curves:
+            self._draw_series(each, "", styles[each])
+        signs = {
+            each: self._letter(each, named, styles[each]) if len(named) > 1 else "──"
+            for each in named
+        }
+        points = (each for each in chart.series if each.kind == "points")
+        for each, marker in zip(points, cycle(_MARKERS)):
+            signs[each] = marker
+            self._draw_series(each, marker, styles[each])
         if self._selected:
             self._draw_series(self._selected, _SELECTED, f"bold {colours[-1]}")
-        self._legend.show(line(*legend, (f"→ {chart.x_label}", FAINT)))
+        return [
+            line((sign, styles[each]), f" {each.label}")
+            for each, sign in signs.items()
+            if each.label and np.isfinite(each.y).any()
+        ]
 
     def _set_axes(
         self, x_range: tuple[float, float], y_range: tuple[float, float], time_axis: bool
@@ -125,6 +140,24 @@ class Plot(Deferred):
             self._plot.scatter(x, y, marker, style)
         else:
             self._plot.errorbar(x, y, yerr=series.sd[rows], marker=marker, marker_style=style)
+
+
+def _essence(chart: Chart | None, selected: Series | None) -> object:
+    """Equal for two charts that look the same."""
+    if not chart:
+        return None
+    series = [*chart.series, *([selected] if selected else [])]
+    arrays = [a.tobytes() for each in series for a in (each.x, each.y, each.sd) if a is not None]
+    return chart.title, chart.x_label, [each.label for each in series], arrays
+
+
+def _packed(entries: Sequence[Content], width: int) -> Content:
+    """In lines that break between entries, never within one."""
+    rows = [entries[0]]
+    for entry in entries[1:]:
+        longer = line(rows[-1], "  ", entry)
+        rows[-1:] = [longer] if longer.cell_length <= width else [rows[-1], entry]
+    return lines(*rows)
 
 
 def _thinned(series: Series) -> np.ndarray:
