@@ -17,17 +17,30 @@ class Panel(StrEnum):
     HANDOVER = "Hand over and look after"
 
 
+_LEADING = (
+    *("log", "dashboard", "station", "morning", "edit", "undo", "reduce", "import", "show"),
+    *("density", "interpret", "export", "report", "merge"),
+)
+"""These come first in their groups."""
 NEGATIVE_NUMBERS = {"ignore_unknown_options": True}
 """Context settings that let an argument start with a minus sign."""
 
 
 class _ByPanel(TyperGroup):
-    def list_commands(self, ctx: Any) -> list[str]:
-        panels = list(Panel)
-        return sorted(
-            self.commands,
-            key=lambda name: panels.index(Panel(vars(self.commands[name])["rich_help_panel"])),
-        )
+    """Grouped help in plain text: Rich's would double the time that ``--help`` takes."""
+
+    def panels(self) -> dict[Panel, list[str]]:
+        names = sorted(self.commands, key=lambda name: [*_LEADING, name].index(name))
+        return {
+            panel: [name for name in names if vars(self.commands[name])["rich_help_panel"] == panel]
+            for panel in Panel
+        }
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for panel, names in self.panels().items():
+            with formatter.section(panel):
+                formatter.write_dl([(n.ljust(width), self.commands[n].help) for n in names])
 
 
 app = typer.Typer(
@@ -35,7 +48,9 @@ app = typer.Typer(
     name="gravlogger",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    rich_markup_mode=None,
+    epilog="Each command's --help has an example. To start: gravlogger demo",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 
 

@@ -50,7 +50,7 @@ class ReadingSettings(Section):
     decimal_mark: Literal["point", "comma"] | None = None
     """For a file whose numbers, such as 1,234, could be read either way."""
     repeated_stations: Literal["first", "last"] | None = None
-    """Which row holds, where one file gives a station two positions or two values."""
+    """Which row holds, where the files of one import give a station two positions or two values."""
     encoding: str | None = None
     """The code page of text that is not Unicode, such as `cp1250`."""
     epsg: int | None = None
