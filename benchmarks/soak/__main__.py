@@ -1,5 +1,6 @@
 """Runs the soak's studies, or those that are named. It needs Linux, and takes half an hour."""
 
+import os
 import shutil
 import sys
 import tempfile
@@ -78,6 +79,7 @@ def main(names):
     rows = []
     for name in names or STUDIES:
         with tempfile.TemporaryDirectory() as folder:
+            os.environ["XDG_STATE_HOME"] = folder
             for what, figures, met in STUDIES[name](Path(folder)):
                 rows.append((what, _in_words(figures), verdict(met)))
                 print(*rows[-1], sep=": ", file=sys.stderr)

@@ -169,7 +169,8 @@ class Daemon:
             "playback": playback and playback.status(),
             **live,
         }
-        return status | {"advice": [*condition_advice(status), *live.get("advice", ())]}
+        advice = (*condition_advice(status), *live.get("advice", ()))
+        return status | {"advice": list({item["message"]: item for item in advice}.values())}
 
     def handle(self, request: Message) -> Message:
         match request:

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from gravlogger.daemon.link_log import LinkLog
 from gravlogger.daemon.recorder import Recorder
@@ -47,6 +48,7 @@ class LinkReader:
         self._log, self._wiring = link_log, link_log.wiring
         self._claim, self._recorder, self._room = claim, recorder, room
         self._link: Link | None = None
+        self._mid_line_possible = False
         self._guard, self._dismissed = threading.Lock(), False
         self._stopping = threading.Event()
         self._retry_s, self._patience_s = _FIRST_RETRY_S, self._wiring.silence_s
@@ -126,9 +128,9 @@ class LinkReader:
             data = b"" if waiting else link.read_waiting() if stopping else _read_lines(link)
             if (asleep_s := steady_s() - before.monotonic_s) > _ASLEEP_S and not wiring.is_file:
                 cause = f"the computer slept or stalled for {describe_span(asleep_s)}"
-                self._report(lambda: self._log.lose(cause, since=before))  # noqa: B023
+                self._report(partial(self._log.lose, cause, since=before))
                 self._mid_line_possible = True
-            self._report(lambda: self._take(link, data))  # noqa: B023
+            self._report(partial(self._take, link, data))
             now_s = time.monotonic()
             if stopping or (not (data or waiting) and self._gives_up(now_s - heard_s)):
                 return

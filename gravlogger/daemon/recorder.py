@@ -12,9 +12,8 @@ from gravlogger.store.connecting import StoreError
 from gravlogger.store.reader import Reader
 from gravlogger.store.rescue import put_aside
 from gravlogger.store.writer import Writer
-from gravlogger.text import counted
 
-GROUP_S = 0.05
+GROUP_S = 0.03
 """How long an entry waits for others to share its commit."""
 _ENTRY_BYTES = 300
 """What an entry takes in memory beside its data."""
@@ -88,10 +87,9 @@ class Recorder:
 
     @contextmanager
     def transaction(self) -> Iterator[Any]:
-        """For results. Entries that are due go first."""
+        """For results. Entries go first."""
         with self._writing:
-            if self._pending and (self.fault or time.monotonic() >= self._due_s):
-                self.flush()
+            self.flush()
             with self._writer.transaction() as connection:
                 yield connection
 
@@ -110,7 +108,7 @@ class Recorder:
                     time.sleep(_RETRY_S)
             self._writer.close()
         if self._pending:
-            held = counted(len(self._pending), "record")
+            held = f"{len(self._pending):,} entries"
             if path := put_aside(self.origin, self._pending):
                 raise StoreError(f"{self.fault}; {held} wait in {path} for the next start")
             raise StoreError(f"{self.fault}; {held} are LOST, as no other disk took them")
@@ -150,7 +148,7 @@ class Recorder:
                     return
             with suppress(StoreError):
                 self.flush()
-                self._due_s = time.monotonic() + GROUP_S / 2
+                self._due_s = time.monotonic() + GROUP_S
 
 
 def _size(entry: Entry) -> int:

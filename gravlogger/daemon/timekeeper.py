@@ -31,6 +31,8 @@ _AGREE_S = 2.0
 _STEADY_S = 3.0
 """A receiver's time counts once it has kept pace for so long: an old recording's does not."""
 _JUMP_S = 60.0
+"""A receiver that was right, and alone jumps by more, has gone wrong."""
+_NEWS_S = 600.0
 _YEAR_S = 365.25 * 86_400
 _SOURCES = {BY_GNSS: "gnss", BY_HAND: "operator"}
 
@@ -55,6 +57,7 @@ class Timekeeper:
         """The receiver has borne out the times up to this entry."""
         self._reports: deque[tuple[Entry, float]] = deque(maxlen=100)
         self._receiver_doubt = self._own_doubt = self._news = ""
+        self._news_until_s = 0.0
 
     def notice(self, number: int, stamp: Stamp) -> None:
         """For every entry, under the recorder's lock."""
@@ -115,7 +118,7 @@ class Timekeeper:
             "source": _SOURCES.get(self._told_by, "system"),
             "offset_s": offset_at_s(offsets, ENDLESS),
             "doubt": self._receiver_doubt or self._own_doubt,
-            "news": self._news,
+            "news": self._news if self._stamp.monotonic_s < self._news_until_s else "",
         }
 
     def _weigh(self, entry: Entry, reported_s: float) -> None:
@@ -169,7 +172,7 @@ class Timekeeper:
         self._own_doubt = doubt
 
     def _tell(self, news: str) -> None:
-        self._news = news
+        self._news, self._news_until_s = news, self._stamp.monotonic_s + _NEWS_S
         log.warning("%s", news)
 
     def _clock_entries(self, undone_too: bool) -> list[tuple[Entry, actions.Clock]]:

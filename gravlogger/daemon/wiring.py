@@ -50,8 +50,7 @@ def wirings(settings: Settings) -> dict[str, Wiring]:
         )
 
     found = {
-        # The bytes of a meter whose driver is gone are recorded all the same.
-        name: wire(name, meter, driver_of(settings, name) or Driver)
+        name: wire(name, meter, _driver(settings, name))
         for name, meter in settings.meters.items()
         if meter.port
     }
@@ -59,6 +58,13 @@ def wirings(settings: Settings) -> dict[str, Wiring]:
         receiver = MeterSettings(kind="nmea", port=settings.gnss_port, baud=settings.gnss_baud)
         found[GNSS] = wire(GNSS, receiver, make_driver(receiver.kind))
     return found
+
+
+def _driver(settings: Settings, name: str) -> Driver | type[Driver]:
+    """The bytes of a meter whose plug-in is gone or broken are recorded all the same."""
+    with suppress(Exception):
+        return driver_of(settings, name) or Driver
+    return Driver
 
 
 class PortClaim:
@@ -87,8 +93,7 @@ class PortClaim:
     def release(self) -> None:
         lock, self._lock = self._lock, None
         if lock:
-            with suppress(OSError):
-                lock.release()
+            lock.release()
 
 
 def require_free(ports: set[str], survey: Path) -> None:

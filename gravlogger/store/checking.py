@@ -50,7 +50,6 @@ def check(path: Path, progress: Progress) -> Findings:
         _check_file(survey, progress)
         engine = Engine(survey, Cache(), progress)
         if (stored_at := survey.results_position()) is not None:
-            stored_at = min(stored_at, findings.entries)
             results = _compute(engine, stored_at, progress)
             findings.wrong_results += _guarded(_stored_differences(survey, results))
         if stored_at != findings.entries:
@@ -83,9 +82,8 @@ def _check_file(survey: Reader, progress: Progress) -> None:
     for count, _ in enumerate(survey.entries(0, end), 1):  # Reading verifies each checksum.
         if count % _ENTRIES_AT_ONCE == 0:
             progress("Verifying the journal", count, end)
-    stored_at = int(survey.facts().get("results_position") or 0)
-    if missing := max(end, stored_at) - count:
-        raise DamagedError(survey.path, f"{counted(missing, 'record')} of its journal missing")
+    if (written := max(end, survey.results_position() or 0)) != count:
+        raise DamagedError(survey.path, f"its journal has {count:,} of {written:,} entries")
 
 
 def _compute(engine: Engine, until: int, progress: Progress) -> Results:

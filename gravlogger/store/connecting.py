@@ -19,6 +19,7 @@ _WAL_LIMIT_BYTES = 16 * 2**20
 _VALUES_IN_A_STATEMENT = 8000
 _FOR_READING = ["query_only = ON", "user_version"]
 """The second makes SQLite open the side files now."""
+_SIGNS_OF_DAMAGE = ("Could not decode", "unsupported file format", "no such table: journal")
 _REMEDIES = {
     "SQLITE_FULL": "the disk is full: free some space",
     "SQLITE_READONLY": "it cannot be written: check its permissions, and that the disk is writable",
@@ -46,11 +47,13 @@ class DamagedError(StoreError):
 def explained(path: Path) -> Iterator[None]:
     try:
         yield
+    except UnicodeDecodeError as error:  # In SQLite's own message, which quotes the schema.
+        raise DamagedError(path, "its list of tables is garbled") from error
     except (DBAPIError, sqlite3.Error) as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
         code = "_".join(getattr(cause, "sqlite_errorname", "").split("_")[:2])
-        if code in ("SQLITE_CORRUPT", "SQLITE_NOTADB"):
-            raise DamagedError(path, cause) from error
+        if code in ("SQLITE_CORRUPT", "SQLITE_NOTADB") or str(cause).startswith(_SIGNS_OF_DAMAGE):
+            raise DamagedError(path, str(cause)[:80]) from error
         raise StoreError(f"{path}: {_REMEDIES.get(code, cause)}") from error
 
 
@@ -138,7 +141,7 @@ def _connect(path: Path, query: str, wait_s: float, pragmas: list[str]) -> Conne
         try:
             for pragma in ("trusted_schema = OFF", *pragmas):
                 made.execute(f"PRAGMA {pragma}").fetchall()
-        except sqlite3.Error:
+        except BaseException:
             made.close()
             raise
         return made

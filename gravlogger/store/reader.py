@@ -179,8 +179,9 @@ class Reader:
     def results_position(self) -> int | None:
         """The position that the stored results stand for, if they are whole and this version's."""
         facts = self.facts()
-        whole = facts.get("results_version") == VERSION and facts.get("results_position")
-        return int(facts["results_position"]) if whole else None
+        position = str(facts.get("results_position"))
+        whole = facts.get("results_version") == VERSION and position.isdecimal()
+        return int(position) if whole else None
 
     def older_version(self) -> str:
         """The version that made the stored results, if it is not this one."""

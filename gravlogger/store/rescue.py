@@ -10,7 +10,6 @@ from gravlogger.store.folders import short_name, spare_folders
 from gravlogger.store.formats import create, upgrade
 from gravlogger.store.reader import Reader
 from gravlogger.store.writer import Writer
-from gravlogger.text import counted
 
 log = logging.getLogger(__name__)
 
@@ -34,16 +33,14 @@ def put_aside(origin: str, entries: Sequence[Entry]) -> Path | None:
 
 def waiting(survey: Reader) -> list[Entry]:
     """What was put aside and belongs at the end of this survey's journal."""
-    found: dict[tuple[str, int], Entry] = {}
-    for path in _files(survey.origin):
-        with Reader(path) as aside:
-            found |= {(e.origin, e.number): e for e in aside.entries(0, aside.end())}
+    files = _files(survey.origin)
+    found = {(each.origin, each.number): each for held in files.values() for each in held}
     entries = sorted(found.values(), key=lambda entry: entry.number)
     own = [entry for entry in entries if entry.origin == survey.origin]
     if own and not _follow_on(own, survey):
         log.warning(
-            "%s holds entries that do not follow on those of %s: read them with 'gravlogger show'",
-            _files(survey.origin)[0],
+            "%s holds entries that do not follow on those of %s: see them with 'gravlogger show'",
+            next(iter(files)),
             survey.path,
         )
         return []
@@ -51,10 +48,8 @@ def waiting(survey: Reader) -> list[Entry]:
 
 
 def forget(survey: Reader) -> None:
-    """Remove the files whose entries are all in the survey."""
-    for path in _files(survey.origin):
-        with Reader(path) as aside:
-            entries = list(aside.entries(0, aside.end()))
+    """Remove the files whose entries have all been taken in."""
+    for path, entries in _files(survey.origin).items():
         if all(list(survey.numbered(e.origin, e.number, e.number)) == [e] for e in entries[-1:]):
             path.unlink()
 
@@ -71,7 +66,7 @@ def prepare_for_writing(path: Path) -> None:
 def take_in(entries: list[Entry], append: Callable[[list[Entry]], None]) -> None:
     if entries:
         append(entries)
-        log.warning("took in %s left over from the last stop", counted(len(entries), "record"))
+        log.warning("took in %d entries left over from the last stop", len(entries))
 
 
 def _follow_on(entries: list[Entry], survey: Reader) -> bool:
@@ -87,8 +82,16 @@ def _unknown(entries: Sequence[Entry], survey: Reader) -> list[Entry]:
     return [entry for entry in entries if entry.number > last.get(entry.origin, 0)]
 
 
-def _files(origin: str) -> list[Path]:
-    return [path for folder in spare_folders() if (path := folder / _name(origin)).exists()]
+def _files(origin: str) -> dict[Path, list[Entry]]:
+    """One that cannot be read must not keep the survey from being logged."""
+    found = {}
+    for path in filter(Path.exists, (folder / _name(origin) for folder in spare_folders())):
+        try:
+            with Reader(path) as aside:
+                found[path] = list(aside.entries(0, aside.end()))
+        except (InputError, OSError) as error:
+            log.warning("entries that were put aside cannot be taken in: %s", error)
+    return found
 
 
 def _name(origin: str) -> str:

@@ -4,6 +4,7 @@ import os
 import random
 import socket
 import subprocess
+import sys
 import threading
 import time
 
@@ -184,6 +185,21 @@ def test_noise_is_kept_and_the_baud_rate_is_suspected(start, meter, cable, surve
     daemon.wait_for_link("G191")
     assert values(run, survey) == [1]
     assert received(survey, "G191").startswith(noise)
+
+
+def test_a_driver_that_raises_stalls_no_other_link(start, meter, cable, survey, tmp_path, run):
+    (path := tmp_path / "other.txt").write_bytes(b"$GSASK,1\r\n" * 9)
+    broken = (
+        "from gravlogger_drivers.askania import Askania; Askania.parse = lambda *_: 1 / 0; "
+        "from gravlogger.cli.main import main; main()"
+    )
+    other = "--meter", f"A=askania:file:{path}"
+    daemon = start(*meter, *other, command=[sys.executable, "-c", broken])
+    daemon.feed("G191", cable, aliod_line(1))
+    daemon.wait_for_link("A", "garbled")
+    assert "ZeroDivisionError" in daemon.advice("link")
+    assert values(run, survey) == [1]
+    assert received(survey, "A") == path.read_bytes()
 
 
 def test_a_second_daemon_on_the_survey_or_the_port_is_refused_naming_the_first(

@@ -9,7 +9,7 @@ from gravlogger.cli.app import Panel, app
 from gravlogger.cli.options import SurveyArgument
 from gravlogger.cli.output import progress_bar, tell
 from gravlogger.errors import InputError
-from gravlogger.text import counted, printable
+from gravlogger.text import printable
 
 
 @app.command(rich_help_panel=Panel.HANDOVER, epilog="Example: gravlogger check hill.grav")
@@ -35,6 +35,10 @@ def check(
             found = checking.check(survey, progress)
     except DamagedError as error:
         _salvage(survey, salvage_to, error.evidence)
+    except InputError as error:
+        if not (salvage_to and survey.is_file()):
+            raise
+        _salvage(survey, salvage_to, str(error))
     for line in (*found.remarks, *found.wrong_results):
         tell(line)
     if rebuild:
@@ -62,6 +66,6 @@ def _salvage(survey: Path, new: Path | None, evidence: str) -> NoReturn:
         rebuild(new, progress)
     raise InputError(
         f"{survey} is damaged ({evidence}), and was left as it is: go on with {new}, which holds "
-        f"{counted(saved.entries, 'record')}; {saved.lost:,} among them were lost, and any after "
+        f"{saved.entries:,} entries; {saved.lost:,} among them were lost, and any after "
         "the last: see its links table"
     )
