@@ -1,7 +1,8 @@
 """The real dashboard in a pseudo-terminal, on a survey of 10,000 stations that is being logged.
 
 A time runs from writing a key to reading the text that answers it. The CPU time is that of the
-dashboard and the daemon together over the same stretch. It runs on Linux.
+dashboard and the daemon together over the same stretch; on a busy machine it takes in work that
+the daemon does after the answer is ready. It runs on Linux.
 """
 
 import fcntl

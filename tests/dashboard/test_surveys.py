@@ -99,11 +99,20 @@ async def test_with_no_daemon_it_edits_and_opens_no_port(run, surveyed):
     assert run.rows("show", surveyed, "links") == []
 
 
+async def test_keys_that_arrive_together_keep_their_order(surveyed):
+    async with opened(surveyed) as user:
+        for key in ("2", "e", "h", *"0.19", "backspace", "left", "delete", *"25", "enter", "7"):
+            user.hit(key)
+        await user.sees("instrument height 0.25 m")
+    assert table(surveyed, "occupations")[-1]["instrument_height_m"] == pytest.approx(0.25)
+
+
 async def test_a_first_start_asks_for_the_meter_and_the_base_and_goes(run, survey):
     with Daemon(survey):
         async with opened(survey) as user:
             await user.sees("Set up a meter: 1 of 3")
-            await user.press("e", "c", *"W7", "down", "down", "down", *"HUT", "down")
+            for key in ("e", "c", *"W7", "down", "down", "down", *"HUT", "down"):
+                user.hit(key)
             await user.enter("980,100")
             await user.sees("'980,100' is no number")
             await user.press("ctrl+u")

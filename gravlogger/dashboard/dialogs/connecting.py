@@ -122,6 +122,9 @@ def _set_up(session: Session, kind: str, values: Values) -> str:
     name, port = values["name"] or kind, values.get("port")
     meter = f"{name}={kind}:{port}" if port else f"{name}={kind}"
     Sources.parse([meter], values["gnss"])
+    for each in (port, values["gnss"]):
+        if each and each.startswith("/") and not Path(each).exists():
+            raise InputError(f"{each}: no such port: plug it in, or check its name")
     if values.get("gravity_mgal") is not None and not values["base"]:
         raise InputError("name the base that has this gravity")
     constant = "scale_constant_mgal" if kind == "askania" and port else "dial_factor_mgal"

@@ -1,9 +1,11 @@
 """A few fields to fill in. What is refused stays on screen with the reason, to be mended."""
 
+import asyncio
 from collections.abc import Callable, Sequence
 from math import isfinite
 from typing import Any, ClassVar, NamedTuple
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, VerticalScroll
@@ -17,6 +19,12 @@ from gravlogger.errors import InputError
 from gravlogger.text import printable
 
 Values = dict[str, Any]
+_EDITING_KEYS = {
+    key: each.action
+    for each in Input.BINDINGS
+    if isinstance(each, Binding)
+    for key in each.key.split(",")
+}
 
 
 class Field(NamedTuple):
@@ -43,13 +51,32 @@ class Field(NamedTuple):
         raise InputError(f"{self.label}: '{text}' is no number. Write it like 12.5")
 
 
+class _Entry(Input):
+    """Takes its keys strictly in order.
+
+    Textual runs a bound key such as Backspace after the letters that came with it, so over a slow
+    link it would delete the wrong digit.
+    """
+
+    sealed = False
+    """Enter has been pressed, and what follows is not meant for this field."""
+
+    async def on_key(self, event: events.Key) -> None:
+        action = _EDITING_KEYS.get(event.key)
+        if self.sealed or action:
+            event.stop().prevent_default()
+        if action and not self.sealed:
+            self.sealed = action == "submit"
+            await self.run_action(action)
+
+
 class Form(ModalScreen[None]):
     """``submit`` runs off the screen's thread, and says what it did. ``then`` follows it."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("escape", "dismiss"),
-        Binding("down", "app.focus_next"),
-        Binding("up", "app.focus_previous"),
+        Binding("escape", "dismiss", priority=True),
+        Binding("down,tab", "app.focus_next", priority=True),
+        Binding("up,shift+tab", "app.focus_previous", priority=True),
     ]
 
     def __init__(
@@ -65,7 +92,7 @@ class Form(ModalScreen[None]):
         self._session, self._title, self._intro = session, title, intro
         self._submit, self._then = submit, then
         self._inputs = {
-            field: Input(printable(field.default), placeholder=field.hint, compact=True)
+            field: _Entry(printable(field.default), placeholder=field.hint, compact=True)
             for field in fields
         }
         self._verdict = Label(id="verdict")
@@ -92,12 +119,16 @@ class Form(ModalScreen[None]):
             self._session.start(self._send())
 
     async def _send(self) -> None:
+        while any(each.message_queue_size for each in self._inputs.values() if not each.sealed):
+            await asyncio.sleep(0)
         try:
             values = {field.name: field.parse(each.value) for field, each in self._inputs.items()}
             self._verdict.show(("working…", FAINT))
             done = await self._session.run(lambda: self._submit(values))
         except InputError as error:
             self._busy = False
+            for each in self._inputs.values():
+                each.sealed = False
             if not self.is_current:
                 raise
             self._verdict.show((str(error), BAD))

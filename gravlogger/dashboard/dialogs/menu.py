@@ -1,9 +1,10 @@
 """A choice among a few things, each with a key of its own."""
 
 from collections.abc import Callable, Sequence
+from inspect import isawaitable
+from string import ascii_letters, digits
 from typing import ClassVar, NamedTuple
 
-from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
@@ -21,7 +22,11 @@ class Choice(NamedTuple):
 
 
 class Menu(ModalScreen[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        # With priority, so that what is typed ahead reaches the dialog that the key opens.
+        Binding("escape", "dismiss", priority=True),
+        *(Binding(key, f"choose('{key}')", priority=True) for key in ascii_letters + digits),
+    ]
 
     def __init__(self, title: str, choices: Sequence[Choice], intro: Part = "") -> None:
         super().__init__(classes="dialog")
@@ -40,15 +45,16 @@ class Menu(ModalScreen[None]):
     def on_mount(self) -> None:
         self.set_focus(self._list)
 
-    def on_key(self, event: events.Key) -> None:
-        if chosen := next((each for each in self._choices if each.key == event.character), None):
-            event.stop()
-            self._choose(chosen)
+    async def action_choose(self, key: str) -> None:
+        chosen = next((each for each in self._choices if each.key == key), None)
+        if chosen and isawaitable(opening := self._choose(chosen)):
+            await opening
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         self._choose(self._choices[event.option_index])
 
-    def _choose(self, choice: Choice) -> None:
-        if self.is_current:
-            self.dismiss()
-            choice.choose()
+    def _choose(self, choice: Choice) -> object:
+        if not self.is_current:
+            return None
+        self.dismiss()
+        return choice.choose()

@@ -67,7 +67,7 @@ class Plot(Deferred):
         if not (chart := self.chart):
             return
         limits = chart.limits()
-        entitle(self, chart.title, (f"  {chart.y_label}" if chart.y_label else "", "not bold"))
+        entitle(self, chart.title, (f", {chart.y_label}" if chart.y_label else "", "not bold"))
         self._plot.display, self._empty.display = bool(limits), not limits
         self._plot.clear()
         if not limits:
