@@ -5,13 +5,13 @@ import random
 import re
 import shutil
 import sqlite3
-import subprocess
 import threading
 import time
 from collections import Counter
 from contextlib import closing, suppress
 
 from benchmarks.measuring import GRAVLOGGER
+from benchmarks.soak.forking import Forker
 from benchmarks.soak.meters import count_lines, numbered_line
 from gravlogger.daemon.channel import request
 from gravlogger.daemon.client import act
@@ -31,15 +31,19 @@ _KILLS_TO_A_SURVEY = 15
 def study(folder, kills=200, seed=0, promise_s=0.25):
     """With no ``promise_s``, a line is promised if a later one is on disk."""
     chance, tally = random.Random(seed), Counter()
-    with Cable(folder / "tty") as cable:
+    with (
+        Cable(folder / "tty") as cable,
+        Forker() as this,
+        Forker(with_next_format(folder)) as later,
+    ):
         for number in range(kills):
             kind = _KINDS[number % len(_KINDS)]
             if number % _KILLS_TO_A_SURVEY == 0:
                 crew = _Crew(folder / f"kills-{number}.grav", cable, promise_s)
             if kind == "migration" and crew.survey.exists():
-                tally += _kill_migration(crew.survey, folder, chance)
+                tally += _kill_migration(later, crew.survey, folder, chance)
             else:
-                tally += crew.work_until_killed(kind, chance)
+                tally += crew.work_until_killed(this, kind, chance)
             tally["kills"] += 1
     return tally
 
@@ -53,11 +57,13 @@ class _Crew:
         self._next_line = self._books = 0
         self._promised, self._acknowledged = set(), set()
 
-    def work_until_killed(self, kind, chance):
+    def work_until_killed(self, forker, kind, chance):
         self._killed.clear()
         sent_s = {}
         work = {"closing": self._close_stations, "import": self._import}.get(kind, lambda: None)
-        with DaemonProcess(self.survey, "--meter", f"G191=aliod:{self._cable.port}") as daemon:
+        meter = f"--meter=G191=aliod:{self._cable.port}"
+        with forker.killed_afterwards("log", self.survey, "--headless", meter):
+            wait_for(lambda: request(self.survey, {"command": "ping"}) is not None, "the daemon")
             threads = [
                 threading.Thread(target=self._stream, args=(sent_s,)),
                 threading.Thread(target=_until_refused, args=(work,)),
@@ -67,7 +73,6 @@ class _Crew:
             time.sleep(chance.uniform(0.3, 1.2))
             killed_s = time.monotonic()
             self._killed.set()
-            daemon.kill()
         for thread in threads:
             thread.join()
         counts = count_lines(received(self.survey, "G191"))
@@ -138,30 +143,24 @@ def _fails_check(survey):
     return bool(problems)
 
 
-def _kill_migration(survey, folder, chance):
+def _kill_migration(later, survey, folder, chance):
     """The kill comes some time after the backup has begun."""
     place = folder / "migration"
     shutil.rmtree(place, ignore_errors=True)
     place.mkdir()
     for file in folder.glob(f"{survey.name}*"):
         shutil.copy(file, place)
-    copy, before, newer = place / survey.name, journal(survey), with_next_format(place)
-    with DaemonProcess(copy, env=newer, wait=False) as daemon:
+    copy, before = place / survey.name, journal(survey)
+    with later.killed_afterwards("log", copy, "--headless"):
         wait_for(lambda: any(place.glob("*-format-1*")), "the backup")
         time.sleep(chance.uniform(0, 0.8) ** 2)
-        daemon.kill()
     with closing(sqlite3.connect(copy)) as file:
         (found,) = file.execute("PRAGMA user_version").fetchone()
         (tables,) = file.execute(
             "SELECT count(*) FROM sqlite_master WHERE name LIKE 'next_%'"
         ).fetchone()
         (entries,) = file.execute("SELECT count(*) FROM journal").fetchone()
-    if found == 1:
-        failed = _fails_check(copy)
-    else:
-        failed = subprocess.run(
-            [*GRAVLOGGER, "check", copy], env=newer, capture_output=True
-        ).returncode
+    failed = _fails_check(copy) if found == 1 else later.run("check", copy)
     return Counter(
         {f"left_at_format_{found}": 1},
         half_migrated=tables != (0 if found == 1 else 2),

@@ -240,6 +240,7 @@ class Daemon:
         self.recorder = Recorder(writer, survey, self._clock, lambda: self.worker.wake())
         self.worker = Worker(self.path, self.recorder)
         self._backups = BackupTimer(self.path, survey.origin)
+        stack.callback(self._back_up, at_once=True)
         stack.callback(self._finish)
         rescue.take_in(held, self.adopt)
         this_boot = [p for p in periods(survey, ledger)[-1:] if p.last.boot == self._clock().boot]
@@ -295,7 +296,6 @@ class Daemon:
         with suppress(StoreError):  # Closing the recorder tries again, and reports it.
             self.recorder.flush()
         self.worker.close(None if self._playback else _LAST_RESULTS_S)
-        self._back_up(at_once=True)
 
     def _finish(self) -> None:
         self.recorder.close()

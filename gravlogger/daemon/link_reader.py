@@ -14,7 +14,7 @@ from gravlogger.daemon.wiring import PortClaim
 from gravlogger.engine.clock_advice import describe_span
 from gravlogger.engine.journal import BYTES
 from gravlogger.errors import InputError
-from gravlogger.store.stamping import stamp_now, steady_s
+from gravlogger.store.stamping import stamp_now
 
 _FIRST_RETRY_S = 0.1
 _LONGEST_RETRY_S = 2.0
@@ -118,15 +118,19 @@ class LinkReader:
         """Until it is time to stop, or to open the port afresh."""
         wiring = self._wiring
         opened_s = heard_s = poll_due_s = time.monotonic()
+        awake = stamp_now()
         while True:
-            stopping, before = self._stopping.is_set(), stamp_now()
+            stopping = self._stopping.is_set()
             if wiring.poll and not stopping and time.monotonic() >= poll_due_s:
                 poll_due_s = time.monotonic() + wiring.poll_interval_s
                 link.write(wiring.poll)
             # A file keeps its bytes, so it can wait for room in memory. A port does not.
             waiting = wiring.is_file and not self._recorder.wait_for_room(0.2, self._room())
             data = b"" if waiting else link.read_waiting() if stopping else _read_lines(link)
-            if (asleep_s := steady_s() - before.monotonic_s) > _ASLEEP_S and not wiring.is_file:
+            before, awake = awake, stamp_now()
+            if (
+                asleep_s := awake.monotonic_s - before.monotonic_s
+            ) > _ASLEEP_S and not wiring.is_file:
                 cause = f"the computer slept or stalled for {describe_span(asleep_s)}"
                 self._report(partial(self._log.lose, cause, since=before))
                 self._mid_line_possible = True

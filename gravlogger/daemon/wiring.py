@@ -38,13 +38,16 @@ class Wiring:
 
 def wirings(settings: Settings) -> dict[str, Wiring]:
     def wire(source: str, meter: MeterSettings, driver: Driver | type[Driver]) -> Wiring:
+        silence_s = driver.silence_s
+        if silence_s and settings.silence_s and "silence_s" not in meter.driver_options:
+            silence_s = settings.silence_s
         return Wiring(
             source,
             meter.kind,
             meter.port or "",
             MeterSettings(**meter.model_dump(include=_FRAMING)),
             meter.baud or driver.baud,
-            driver.silence_s and (settings.silence_s or driver.silence_s),
+            silence_s,
             driver.poll,
             driver.poll_interval_s,
         )

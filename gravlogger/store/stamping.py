@@ -12,13 +12,13 @@ _TOGETHER_S = 0.01
 
 def stamp_now() -> Stamp:
     while True:
-        before_s, system_s = steady_s(), time.time()
+        before_s, system_s = _steady_s(), time.time()
         # A pause between the two would look like a step of the system's clock.
-        if steady_s() - before_s < _TOGETHER_S:
+        if _steady_s() - before_s < _TOGETHER_S:
             return Stamp(_boot(), before_s, system_s)
 
 
-def steady_s() -> float:
+def _steady_s() -> float:
     """A monotonic clock that runs on while the computer sleeps, so that sleep is no step."""
     if sys.platform == "win32":
         return time.monotonic()
@@ -31,4 +31,4 @@ def _boot() -> str:
         return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
     except OSError:
         # Elsewhere a boot is known by the minute at which its monotonic clock stood at zero.
-        return f"minute {round((time.time() - steady_s()) / 60)}"
+        return f"minute {round((time.time() - _steady_s()) / 60)}"

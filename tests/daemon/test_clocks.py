@@ -117,6 +117,14 @@ def test_the_time_is_taken_from_gnss(start, computer, meter, cable, receiver, su
     assert ("week rollover" in clock_advice(run, survey)) == bool(weeks)
 
 
+def test_a_receiver_in_an_impossible_year_is_not_believed(start, receiver):
+    daemon = start(*receiver.arguments)
+    receiver(datetime(2024, 1, 1, tzinfo=UTC).timestamp() - time.time())
+    clock = daemon.wait_until(lambda status: status["clock"]["doubt"])["clock"]
+    assert "not believed" in clock["doubt"]
+    assert (clock["source"], clock["offset_s"]) == ("system", 0)
+
+
 def test_a_clock_that_restarts_behind_is_doubted_and_repaired_by_hand(
     start, computer, meter, cable, survey, run
 ):

@@ -16,7 +16,7 @@ def upgrade():
     op.execute("CREATE TABLE next_last AS {query}")
 """
 _SLOW = (
-    "WITH RECURSIVE n(i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < 300000) "
+    "WITH RECURSIVE n(i) AS (VALUES (1) UNION ALL SELECT i + 1 FROM n WHERE i < 100000) "
     "SELECT i FROM n"
 )
 
@@ -32,4 +32,5 @@ def with_next_format(folder, *, failing=False):
     query = "SELECT nothing_at_all" if failing else _SLOW
     migration = _MIGRATION.format(format=FORMAT + 1, previous=FORMAT, query=query)
     (package / "versions" / "next.py").write_text(migration)
-    return os.environ | {"PYTHONPATH": str(package.parent)}
+    searched = filter(None, (str(package.parent), os.environ.get("PYTHONPATH")))
+    return os.environ | {"PYTHONPATH": os.pathsep.join(searched)}
