@@ -9,6 +9,7 @@ import threading
 import time
 from collections import Counter
 from contextlib import closing, suppress
+from itertools import count
 
 from benchmarks.measuring import GRAVLOGGER
 from benchmarks.soak.forking import Forker
@@ -30,7 +31,8 @@ _KILLS_TO_A_SURVEY = 15
 
 def study(folder, kills=200, seed=0, promise_s=0.25):
     """With no ``promise_s``, a line is promised if a later one is on disk."""
-    chance, tally = random.Random(seed), Counter()
+    # The numbers run on from survey to survey, as the cable may still hold the last one's lines.
+    chance, tally, lines = random.Random(seed), Counter(), count()
     with (
         Cable(folder / "tty") as cable,
         Forker() as this,
@@ -39,9 +41,12 @@ def study(folder, kills=200, seed=0, promise_s=0.25):
         for number in range(kills):
             kind = _KINDS[number % len(_KINDS)]
             if number % _KILLS_TO_A_SURVEY == 0:
-                crew = _Crew(folder / f"kills-{number}.grav", cable, promise_s)
+                crew = _Crew(folder / f"kills-{number}.grav", cable, lines, promise_s)
             if kind == "migration" and crew.survey.exists():
-                tally += _kill_migration(later, crew.survey, folder, chance)
+                # The span adapts, so that the kills fall around the commit on any computer.
+                early = tally["left_at_format_1"] - 2 * tally["left_at_format_2"]
+                after_s = chance.uniform(0, 0.5 * 1.2**early)
+                tally += _kill_migration(later, crew.survey, folder, after_s)
             else:
                 tally += crew.work_until_killed(this, kind, chance)
             tally["kills"] += 1
@@ -51,10 +56,10 @@ def study(folder, kills=200, seed=0, promise_s=0.25):
 class _Crew:
     """One survey, logged on after each kill."""
 
-    def __init__(self, survey, cable, promise_s):
+    def __init__(self, survey, cable, lines, promise_s):
         self.survey, self._cable, self._promise_s = survey, cable, promise_s
         self._killed = threading.Event()
-        self._next_line = self._books = 0
+        self._lines, self._books = lines, 0
         self._promised, self._acknowledged = set(), set()
 
     def work_until_killed(self, forker, kind, chance):
@@ -84,9 +89,9 @@ class _Crew:
 
     def _stream(self, sent_s):
         while not self._killed.wait(0.01):
-            self._cable.send(numbered_line(self._next_line), block=False)
-            sent_s[self._next_line] = time.monotonic()
-            self._next_line += 1
+            number = next(self._lines)
+            self._cable.send(numbered_line(number), block=False)
+            sent_s[number] = time.monotonic()
 
     def _close_stations(self):
         while not self._killed.wait(0.05):
@@ -112,7 +117,7 @@ class _Crew:
         return Counter(
             promised=len(promised),
             lost=len(lost),
-            doubled=sum(count > 1 for count in counts.values()),
+            doubled=sum(times > 1 for times in counts.values()),
             actions_lost=len(self._acknowledged - stored),
             part_imports=int((files["readings"] != _BOOK_ROWS).sum()) if files else 0,
             failed_checks=_fails_check(self.survey),
@@ -143,7 +148,7 @@ def _fails_check(survey):
     return bool(problems)
 
 
-def _kill_migration(later, survey, folder, chance):
+def _kill_migration(later, survey, folder, after_s):
     """The kill comes some time after the backup has begun."""
     place = folder / "migration"
     shutil.rmtree(place, ignore_errors=True)
@@ -153,7 +158,7 @@ def _kill_migration(later, survey, folder, chance):
     copy, before = place / survey.name, journal(survey)
     with later.killed_afterwards("log", copy, "--headless"):
         wait_for(lambda: any(place.glob("*-format-1*")), "the backup")
-        time.sleep(chance.uniform(0, 0.8) ** 2)
+        time.sleep(after_s)
     with closing(sqlite3.connect(copy)) as file:
         (found,) = file.execute("PRAGMA user_version").fetchone()
         (tables,) = file.execute(
