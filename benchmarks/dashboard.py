@@ -1,8 +1,8 @@
 """The real dashboard in a pseudo-terminal, on a survey of 10,000 stations that is being logged.
 
-A time runs from writing a key to reading the text that answers it. The CPU time is that of the
-dashboard and the daemon together over the same stretch; on a busy machine it takes in work that
-the daemon does after the answer is ready. It runs on Linux.
+A time runs from writing a key to reading the text that answers it. The verdict goes by wall
+time, so it needs a quiet machine. The daemon's CPU time takes in what it does after the answer is
+stored, on another core. It runs on Linux.
 """
 
 import fcntl
@@ -10,7 +10,6 @@ import os
 import pty
 import re
 import select
-import statistics
 import struct
 import subprocess
 import sys
@@ -66,15 +65,15 @@ class Terminal:
         os.close(slave)
         self._processes = self.process.pid, daemon
 
-    def ask(self, keys: str, answer: str) -> tuple[float, float]:
-        """Wall and CPU milliseconds until the answer is drawn."""
-        started_s, used_s, seen = time.perf_counter(), cpu_s(*self._processes), b""
+    def ask(self, keys: str, answer: str) -> np.ndarray:
+        """Milliseconds until the answer is drawn: wall, the dashboard's CPU and the daemon's."""
+        started_s, seen = self._clocks_s(), b""
         os.write(self._master, keys.encode())
         while answer.encode() not in _ESCAPES.sub(b"", seen):
-            if time.perf_counter() > started_s + 120:
+            if time.perf_counter() > started_s[0] + 120:
                 raise TimeoutError(f"no '{answer}' in {_ESCAPES.sub(b'', seen)[-2000:]!r}")
             seen += self._read(1.0)
-        return 1e3 * (time.perf_counter() - started_s), 1e3 * (cpu_s(*self._processes) - used_s)
+        return 1e3 * (self._clocks_s() - started_s)
 
     def rest(self, seconds: float) -> float:
         """The dashboard's share of a core meanwhile, in per cent."""
@@ -88,14 +87,17 @@ class Terminal:
         self.process.wait()
         os.close(self._master)
 
+    def _clocks_s(self) -> np.ndarray:
+        return np.array([time.perf_counter(), *map(cpu_s, self._processes)])
+
     def _read(self, wait_s: float) -> bytes:
         ready = select.select([self._master], [], [], wait_s)[0]
         return os.read(self._master, 65_536) if ready else b""
 
 
-def cpu_s(*processes: int) -> float:
-    """By each process's CPU clock, whose number Linux derives from the process's own."""
-    return sum(time.clock_gettime((~process << 3) | 2) for process in processes)
+def cpu_s(process: int) -> float:
+    """By the process's CPU clock, whose number Linux derives from the process's own."""
+    return time.clock_gettime((~process << 3) | 2)
 
 
 def measure(survey: Path, terminal: Terminal, count: int) -> list[tuple[str, ...]]:
@@ -103,10 +105,10 @@ def measure(survey: Path, terminal: Terminal, count: int) -> list[tuple[str, ...
         sync(survey)
         terminal.rest(3)
 
-    def row(what: str, times_ms: list[tuple[float, float]], target_ms: float) -> tuple[str, ...]:
-        wall_ms, used_ms = (statistics.median(each) for each in zip(*times_ms, strict=True))
-        figures = f"{wall_ms:.0f} ms wall, {used_ms:.0f} ms CPU"
-        return what, figures, f"{target_ms} ms", verdict(min(wall_ms, used_ms) <= target_ms)
+    def row(what: str, times_ms: list[np.ndarray], target_ms: float) -> tuple[str, ...]:
+        wall_ms, own_ms, daemon_ms = np.median(times_ms, axis=0)
+        figures = f"{wall_ms:.0f} ms wall; CPU {own_ms:.0f} ms, and the daemon's {daemon_ms:.0f} ms"
+        return what, figures, f"{target_ms} ms", verdict(wall_ms <= target_ms)
 
     terminal.ask("", f"{count:,} stations")
     terminal.ask("b", "Station BASE")

@@ -29,7 +29,7 @@ TABLES = (
 _POLL_S = 0.5
 _PLAYBACK_POLL_S = 0.2
 _ANSWER_S = 5.0
-_PEEK_S = 0.02
+_PEEK_S = 0.01
 _LONGEST_PEEK_S = 2.0
 
 
@@ -147,10 +147,13 @@ class Watcher:
 
     def _peek(self, reader: Reader) -> None:
         station, self._expected = self._expected, ""
-        until_s = time.monotonic() + _LONGEST_PEEK_S
+        until_s, position = time.monotonic() + _LONGEST_PEEK_S, None
         while station and self.snapshot and self._revision and time.monotonic() < until_s:
             all_stored = self._revision != self._shown
-            if (row := station_row(reader, station)) and (new := self.snapshot.with_station(row)):
+            # The position is cheap to ask for, and is unknown while results are being stored.
+            position, before = reader.results_position(), position
+            row = None if position and position == before else station_row(reader, station)
+            if row and (new := self.snapshot.with_station(row)):
                 self._publish(new)
                 return
             if all_stored:

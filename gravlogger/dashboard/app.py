@@ -46,7 +46,7 @@ def run_dashboard(survey: Path, trainer: Trainer | None = None) -> None:
     gc.freeze()  # Collecting what was imported would now and then hold up a key.
     app.run()
     if app.return_code:
-        raise InputError("the dashboard failed. A daemon that it did not play goes on logging")
+        raise InputError("the dashboard failed: 'gravlogger status' says whether logging goes on")
 
 
 class Dashboard(App[None]):

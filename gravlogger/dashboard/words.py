@@ -28,7 +28,7 @@ def keys(*pairs: tuple[str, str]) -> Content:
 
 
 def figure(value: float | None, form: str = ".3f") -> str:
-    return format(value, f"{form}") if value is not None and isfinite(value) else UNKNOWN
+    return format(value, form) if value is not None and isfinite(value) else UNKNOWN
 
 
 def typed(value: float | None) -> str:

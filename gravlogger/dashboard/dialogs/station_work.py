@@ -14,8 +14,7 @@ _HEIGHT = "Instrument height, m"
 
 
 def proposal(snapshot: Snapshot, status: Status) -> Proposal | None:
-    tables = (snapshot[name] for name in ("stations", "plan", "occupations"))
-    stations, plan, occupations = tables
+    stations, plan, occupations = (snapshot[name] for name in ("stations", "plan", "occupations"))
     return propose_station(stations, plan, occupations, status.get("gnss"))
 
 

@@ -124,7 +124,8 @@ class FieldPage(StationsPage):
             return [*opening, *always, ("m", "morning"), ("a", "advice"), ("i", "import")]
         entering = [("r", "reading")]
         if meter.get("uses_operator_dial"):
-            entering = [("=", "same dial"), ("d", "dial")]
+            carried = meter["dial_cu"] is not None and not meter["dial_entered"]
+            entering = [("=", "same dial")] * carried + [("d", "dial")]
         more = [("w", "note"), ("p", "position"), ("z", "Hammer"), ("e", "edit")]
         return [("Enter", "close"), *entering, ("h", "height"), ("u", "undo"), *more]
 

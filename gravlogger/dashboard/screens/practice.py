@@ -81,7 +81,7 @@ class PracticePage(FieldPage):
                 return "With the beam on the line, r enters the dial. Then Enter closes."
             if meter.get("uses_operator_dial") and meter["dial_cu"] is None:
                 return "Tell the logger what the dial shows, with d."
-            return "Keep it level, and wait for SETTLED. Then Enter closes the station."
+            return "Keep it level, and wait for SETTLED. Then close the station."
         if meter.get("last_station") == view.station and not (
             meter["station"] or view.arrives_in_s
         ):

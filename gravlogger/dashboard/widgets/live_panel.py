@@ -103,14 +103,14 @@ def trace(readings: Status, width: int, rows: int) -> list[Content]:
 def _stage(meter: Status) -> tuple[str, str]:
     if meter["by_eye"] or "received" not in meter:
         return counted(len(meter["by_eye"]), "reading"), GOOD if meter["by_eye"] else WARNING
+    if _has_dial(meter) and meter["dial_cu"] is None and meter["reads_a_dial"]:
+        return "d enters the dial", WARNING
     if at_target(meter):
         return "SETTLED, target reached", GOOD
     if meter["settled"]:
         return f"SETTLED, aiming for ±{meter['target_sd_mgal']:.3f}", GOOD
     if meter["readings"]:
         return "settling…", WARNING
-    if _has_dial(meter) and meter["dial_cu"] is None and meter["reads_a_dial"]:
-        return "d enters the dial", WARNING
     return "no readings yet", WARNING
 
 

@@ -177,4 +177,6 @@ def _ticks(low: float, high: float, most: int, steps: Sequence[float] = ()) -> l
     power = unit * 10.0 ** floor(log10(least / unit))
     rounded = (factor * power for factor in (1, 2, 5, 10))
     step = next(each for each in (*steps, *rounded) if each >= least)
-    return [count * step for count in range(ceil(low / step), floor(high / step) + 1)]
+    ticks = [count * step for count in range(ceil(low / step), floor(high / step) + 1)]
+    # One tick gives no scale.
+    return ticks if len(ticks) > 1 else _ticks(low, high, most + 1, steps)
