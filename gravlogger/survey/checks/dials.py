@@ -17,6 +17,7 @@ from gravlogger.survey.readings import Readings
 _FITTING_SDS = 3.5
 _SCALE_SHARE = 1e-3
 _NEAR_SHARES = (0.15, 0.4)
+_GROUND_SHARE = 0.2
 _STEP_SDS = 6.0
 _STEP_WIDTHS = 8.0
 
@@ -29,9 +30,18 @@ class Slip(NamedTuple):
 
 
 def find_slip(
-    visits: Visits, row: int, size_mgal: float, sd_mgal: float, calibrator: Calibrator
+    visits: Visits,
+    row: int,
+    size_mgal: float,
+    sd_mgal: float,
+    calibrator: Calibrator,
+    *,
+    predicted: bool = False,
 ) -> Slip | None:
-    """The roundest whole number of units that explains the size, if it stands out from chance."""
+    """The roundest whole number of units that explains the size, if it stands out from chance.
+
+    A size that is ``predicted`` from other stations also holds whatever the ground adds.
+    """
     found = visits.occupations
     meter, dial_cu = found.meter[row], float(found.dial_cu[row])
     if not visits.instruments[meter].typed:
@@ -51,6 +61,8 @@ def find_slip(
     decade = 10.0 ** max(round(log10(abs(units))), 0)
     # Heights and geology give one milligal far more often than ten.
     near_mgal = min(allowed_mgal, abs(size_mgal) * (_NEAR_SHARES[decade > 1]))
+    if predicted and decade > 1:
+        near_mgal = max(near_mgal, _GROUND_SHARE * abs(size_mgal))
     if abs(mgal_of(np.sign(units) * decade) - size_mgal) < near_mgal:
         return Slip(float(np.sign(units) * decade), True)
     for step in (100.0, 10.0, 1.0) if isfinite(dial_cu) else ():
@@ -109,7 +121,9 @@ def check_dial_turns(
     for each in np.flatnonzero(np.abs(size_mgal) > _STEP_SDS * sd_mgal):
         turn = turns[each]
         block = rows[starts[turn] : starts[turn] + sizes[turn]].tolist()
-        slip = find_slip(work.visits, block[0], size_mgal[each], sd_mgal[each], work.calibrator)
+        slip = find_slip(
+            work.visits, block[0], size_mgal[each], sd_mgal[each], work.calibrator, predicted=True
+        )
         if slip and spoilt != turn - 1 and not proven[block].any():
             before = work.visits.name(rows[starts[turn] - 1])
             evidence = f"the anomaly steps by {size_mgal[each]:+.2f} mGal where the dial was turned"

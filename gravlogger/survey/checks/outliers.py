@@ -53,7 +53,7 @@ def advise_on_outliers(
 
 def dial_advice(work: Work, misfit: Misfit) -> Advice | None:
     visits, row = misfit.visits, misfit.row
-    slip = find_slip(visits, row, misfit.size_mgal, misfit.sd_mgal, work.calibrator)
+    slip = find_slip(visits, row, misfit.size_mgal, misfit.sd_mgal, work.calibrator, predicted=True)
     if not slip or not (slip.is_one_digit or abs(slip.units) >= 10):
         return None
     evidence = f"its anomaly is {misfit.size_mgal:+.2f} mGal from {misfit.against}"

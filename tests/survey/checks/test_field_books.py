@@ -33,6 +33,11 @@ def test_a_base_shows_a_misread_dial_with_no_positions(occupation):
     assert f"B (occupation {occupation}) seems off by -10:" in item.message
 
 
+def test_a_misread_dial_is_known_although_the_ground_adds_a_milligal():
+    (item,) = advice(errors={10: 10 * MGAL_PER_UNIT - 1.2})
+    assert "S8 (occupation 10) seems off by +10:" in item.message
+
+
 def test_swapped_digits_of_a_dial_are_a_whole_number_of_units():
     (item,) = advice(errors={7: 27 * MGAL_PER_UNIT})
     assert "off by +27:" in item.message
