@@ -162,10 +162,9 @@ def _claims(results: Results, history: _History) -> dict[str, list[_Claim]]:
         if isinstance(action, actions.Place):
             entered = StationList.from_dicts([action.model_dump(exclude_none=True)])
             add(entry.origin, entry.number, f"the operator's entry {entry.number}", entered)
-    spans = [span for span in results.engine.ledger.spans.all if not span.is_open]
-    for origin in sorted({span.origin for span in spans}):
-        ranges = [(origin, s.first, s.last, s.station) for s in spans if s.origin == origin]
-        add(origin, 0, f"the GNSS of survey {origin[:8]}", results.engine.means.mean_fixes(ranges))
+    fixes = results.measured.fixes
+    for origin in sorted(set(fixes.origin.tolist())):
+        add(origin, 0, f"the GNSS of survey {origin[:8]}", fixes.take(fixes.origin == origin))
     return claims
 
 

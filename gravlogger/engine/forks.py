@@ -25,8 +25,8 @@ def digest(entry: Entry) -> str:
 def repointed(entry: Entry, holder: Holder) -> Entry:
     """With new origins for the entries that it names. Numbers never change."""
     if entry.kind == DECODED:
-        origin, _, block = entry.data.partition(b"\n")
-        return entry._replace(data=holder(origin.decode(), None).encode() + b"\n" + block)
+        head, _, block = entry.data.partition(b"\n")
+        return entry._replace(data=holder(head.decode(), None).encode() + b"\n" + block)
     if entry.kind not in (actions.Amend.kind, actions.Undo.kind):
         return entry
     fields, changed = json.loads(entry.data), False

@@ -19,7 +19,12 @@ from gravlogger.files.sheets.delimited import BLANKS, possible_sheets
 from gravlogger.files.sheets.header import Header, find_header
 from gravlogger.files.sheets.sheet import Sheet
 from gravlogger.files.sheets.tables import read_point_table, read_tables, what_is_missing
-from gravlogger.files.sheets.workbooks import as_text, is_workbook, workbook_sheets
+from gravlogger.files.sheets.workbooks import (
+    as_text,
+    is_workbook,
+    workbook_settings,
+    workbook_sheets,
+)
 from gravlogger.files.tsf import is_tsf, read_tsf
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.contents import Contents
@@ -63,7 +68,9 @@ def read_file(
 
 def read_settings(name: str, data: bytes) -> dict[str, Any] | None:
     """The settings by dotted key, or nothing if this is another kind of file."""
-    if is_workbook(data) or binary_format(data) or len(data) > limits.SETTINGS_BYTES:
+    if is_workbook(data):
+        return workbook_settings(name, data)
+    if binary_format(data) or len(data) > limits.SETTINGS_BYTES:
         return None
     return settings_in(decode(name, data, None))
 

@@ -42,6 +42,7 @@ def read_field_book(frame: Frame) -> Readings:
         height_m=height_m,
         run=frame.texts("run", carried_down=True),
         tare=frame.flags("tare") == 1,
+        new_occupation=frame.flags("new_occupation") == 1,
         rejected=(frame.flags("used") == 0) | (frame.flags("rejected") == 1),
         line=frame.lines,
     )

@@ -53,6 +53,7 @@ FLAG_COLUMNS = {
     "base": "base isbase basestation | fixed isfixed control isdatum",
     "planned": "planned",
     "tare": "tare",
+    "new_occupation": "newoccupation newsetup",
     "used": "used active use include included enabled keep",
     "rejected": "rejected reject exclude excluded ignore disabled",
 }

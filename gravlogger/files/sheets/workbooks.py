@@ -17,8 +17,9 @@ from gravlogger.files.sheets.sheet import STORED_NUMBER, Row, Sheet
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-_COMPUTED_TABLES = ("occupations", "loops", "meters", "budget", "advice", "raw", "settings")
-"""The other sheets of our own export."""
+_OWN_BOOK = re.compile(r"(field_book|station_list)( \d+)?")
+_OWN_SETTINGS = "book_settings"
+"""The sheet that marks our own export, of which only the books are read."""
 _FILLED_XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)[^<>]*(?<!/)>""")
 _ODS_PART = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(\s[^<>]*)?>")
 _ODS_REPEATS = re.compile(rb"""-repeated=["'](\d{1,18})""")
@@ -31,25 +32,52 @@ def is_workbook(data: bytes) -> bool:
 def workbook_sheets(
     name: str, data: bytes, remarks: list[str], progress: Progress | None
 ) -> Iterator[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
-    with _reading(name):
-        if data.startswith(_ZIP):
-            _check_size(name, data)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    titles = {title.casefold() for title in workbook.sheet_names}
-    computed = _COMPUTED_TABLES if titles >= {"readings", "occupations", "stations"} else ()
+    workbook = _opened(name, data)
+    if is_ours := _OWN_SETTINGS in workbook.sheet_names:
+        remarks.append("an export: only its field_book, station_list and book_settings are read")
     for index, about in enumerate(workbook.sheets_metadata):
+        if is_ours and not _OWN_BOOK.fullmatch(about.name):
+            continue
         if about.visible != SheetVisibleEnum.Visible:
             remarks.append(f"sheet '{about.name}' is hidden and was not read")
-        elif about.name.casefold() in computed:
-            remarks.append(f"sheet '{about.name}' follows from the readings and was not read")
         elif about.typ == SheetTypeEnum.WorkSheet:
             with _reading(name):
                 cells = workbook.get_sheet_by_index(index)
             if cells.start is not None:
                 head = list(islice(_rows(name, cells, None), limits.HEADER_SEARCH_ROWS))
                 yield Sheet(name, about.name or "?", head, partial(_rows, name, cells, progress))
+
+
+def workbook_settings(name: str, data: bytes) -> dict[str, Any] | None:
+    """The settings by dotted key, if this is our own export."""
+    with _reading(name):  # Most workbooks are spared a second check of their size.
+        if not (data.startswith(_ZIP) and _OWN_SETTINGS.encode() in _sheet_list(data)):
+            return None
+    workbook = _opened(name, data)
+    if _OWN_SETTINGS not in workbook.sheet_names:
+        return None
+    with _reading(name):
+        rows = workbook.get_sheet_by_name(_OWN_SETTINGS).to_python()
+    return {str(row[0]): str(row[1]) for row in rows[1:] if len(row) > 1 and row[0]}
+
+
+def _sheet_list(data: bytes) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            return b""
+        with archive.open("xl/workbook.xml") as part:
+            return part.read(limits.SETTINGS_BYTES)
+
+
+def _opened(name: str, data: bytes) -> Any:
+    from python_calamine import CalamineWorkbook
+
+    with _reading(name):
+        if data.startswith(_ZIP):
+            _check_size(name, data)
+        return CalamineWorkbook.from_filelike(io.BytesIO(data))
 
 
 def as_text(sheet: Sheet, *, whole: bool) -> Text:

@@ -1,0 +1,1 @@
+"""A survey's tables as CSV, xlsx, GeoJSON, GeoPackage and KML."""
