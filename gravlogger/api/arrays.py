@@ -171,6 +171,9 @@ def _column(name: str, given: Sequence[Any]) -> NDArray[Any]:
     values = np.atleast_1d(np.asarray(given))
     if name == "time_utc":
         return as_utc(posix_s(values))
+    if values.dtype.kind == "f" and name in ("station", "meter", "run"):
+        # A data frame holds whole numbers so if one is missing, and station 7 is not "7.0".
+        return texts("" if np.isnan(each) else f"{each:.15g}" for each in values)
     if values.dtype.kind in "fiub":
         return values
     cells = values.astype(str) if values.dtype.kind == "M" else values

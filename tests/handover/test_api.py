@@ -97,6 +97,15 @@ def test_data_frames_are_adjusted_as_the_reference_program_does(shared):
         np.testing.assert_allclose(found[column], expected[column], rtol=0, atol=1e-4)
 
 
+def test_numbered_stations_are_the_same_whatever_their_type():
+    book = {"station": [1.0, 2.5, 1.0], "reading_mgal": [10, 11, 10]}
+    book["time_utc"] = pd.date_range("2025-06-01", periods=3, freq="h")
+    known = {"station": [1], "gravity_mgal": [980_000]}
+    stations = gravlogger.adjust(book, known, settings={"tide": "none"}).table()
+    assert list(stations["station"]) == ["1", "2.5"]
+    assert stations["gravity_mgal"] - 980_000 == pytest.approx([0, 1], abs=1e-6)
+
+
 def test_density_and_depth_come_back_from_closed_forms():
     noise_mgal = np.random.default_rng(0).normal(0, 0.001, 41)
     x_m = np.linspace(-200, 200, 41)

@@ -1,3 +1,4 @@
+import random
 import shutil
 from itertools import permutations
 
@@ -8,7 +9,7 @@ from gravlogger.engine.journal import Draft
 from gravlogger.store.merging import merge
 from gravlogger.store.trial import Trial
 from tests.daemon.harness import Cable, DaemonProcess
-from tests.engine.crew import Crew
+from tests.engine.crew import START_S, Crew
 
 
 def copy_of(crew, meter=None):
@@ -64,7 +65,9 @@ def test_any_order_gives_the_same_results_and_merging_again_adds_nothing(copied)
     expected = {"B": 0, "S0": 1, "S1": 2, "S2": 3, "T0": 10, "T1": 10, "T2": 10}
     wholes = [merged(*order) for order in permutations(crews)]
     for whole in wholes:
-        assert whole.gravity() == pytest.approx({s: 980_000 + g for s, g in expected.items()})
+        assert whole.gravity() == pytest.approx(
+            {s: 980_000 + g for s, g in expected.items()}, abs=1e-6, rel=0
+        )
         for name in ("stations", "occupations", "readings"):
             ours, theirs = (each.trial.results().table(name) for each in (whole, wholes[0]))
             assert ours.public().rows() == theirs.public().rows()
@@ -88,7 +91,7 @@ def test_edits_made_after_a_merge_travel_back_to_the_copy_that_was_edited():
     assert brings(whole, south)
     assert brings(south, whole) == brings(whole, south) == 0
     expected = {"B": 980_000, "N": 980_001, "S1": 980_002, "S2": 980_003}
-    assert whole.gravity() == south.gravity() == pytest.approx(expected)
+    assert whole.gravity() == south.gravity() == pytest.approx(expected, abs=1e-6, rel=0)
 
 
 def test_a_copy_taken_at_an_open_station_loses_neither_its_readings_nor_its_run():
@@ -217,3 +220,31 @@ def test_a_survey_that_is_being_logged_can_be_merged_from_but_not_into(run, tmp_
         daemon.wait_for_link("G1")
         assert "is being logged: stop it first" in run.refused("merge", logged, other)
         assert ", 0 new" not in run.ok("merge", other, logged).err
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_copies_that_work_and_merge_at_random_end_with_everything_once(seed):
+    chance = random.Random(seed)
+    crews, expected = prepared_and_copied()[:2], {"B": 980_000}
+    for step in range(12):
+        crew, other = chance.sample(crews, 2)
+        crew.time_s = START_S + 50_000 * (step + 1)
+        spans = [span for span in crew.trial.engine.ledger.spans.all if span.station != "B"]
+        deed = chance.choice(["work", "work", "merge", "merge", "copy", "edit"])
+        if deed == "merge":
+            brings(crew, other)
+        elif deed == "copy":
+            crews.append(copy_of(crew))
+        elif deed == "edit" and spans:
+            span = chance.choice(spans)
+            target = {"origin": span.origin, "entry": span.first}
+            crew.do("amend", targets=[target], instrument_height_m=1)
+            expected[span.station] = 980_000 + int(span.station) + 0.3086
+        else:
+            loop(crew, str(step), 10.0 + step)
+            expected[str(step)] = 980_000 + step
+    wholes = merged(*crews), merged(*reversed(crews))
+    assert brings(*wholes) == 0
+    for whole in wholes:
+        assert whole.gravity() == pytest.approx(expected, abs=1e-6, rel=0)
+        assert len(whole.column("readings", "station")) == 3 * (len(expected) - 1)

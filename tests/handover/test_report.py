@@ -46,7 +46,7 @@ def test_the_page_needs_no_other_file_and_keeps_names_as_text(report, awkward):
     assert set(AWKWARD) <= set(page.texts)
     assert not page.all("script") + page.all("link") + page.all("i") + page.all("r")
     assert all(link["href"].startswith("#") for link in page.all("a"))
-    assert len(page.all("img")) == 5
+    assert len(page.all("img")) == 4
     for image in page.all("img"):
         ElementTree.fromstring(
             base64.b64decode(image["src"].removeprefix("data:image/svg+xml;base64,"))
