@@ -44,7 +44,10 @@ class Decoder:
         if self._held_row:
             self._held_row = b""
             records.append(Skipped(_NO_START))
-        return [*records, *self.driver.flush()]
+        try:
+            return [*records, *self.driver.flush()]
+        except Exception as error:  # As in `_read`.
+            return [*records, Skipped(f"the {self.driver.kind} driver could not finish: {error!r}")]
 
     def state(self) -> dict[str, Any]:
         """All that `restore` needs to go on from here, in types that JSON can hold."""

@@ -16,3 +16,10 @@ def test_the_end_of_a_field_is_not_taken_for_an_aliods_prefix():
         decoder.connected(mid_line_possible=True)
         records = decoder.feed(line[start:] + line)
         assert {each.meter_value for each in records if isinstance(each, Reading)} == {12.345}
+
+
+def test_a_driver_that_raises_as_it_finishes_gives_a_reason():
+    driver = make_driver("aliod")
+    driver.flush = lambda: 1 / 0
+    (skipped,) = Decoder(driver).finish()
+    assert "ZeroDivisionError" in skipped.reason
