@@ -30,6 +30,9 @@ def admit(action: actions.Action, ledger: Ledger, calibrator: Calibrator) -> act
             return actions.Undo(origin=origin, entry=number)
         case actions.Place() if (action.latitude is None) != (action.longitude is None):
             raise InputError("a position needs both its latitude and its longitude")
+        case actions.Amend() if action.dial_cu is not None:
+            for meter in {target.meter for target in action.targets if target.meter}:
+                calibrator.check_dial(meter, action.dial_cu)
         case actions.Hammer():
             parse_hammer(action.zones)
         case actions.Note(station="") if spans := ledger.spans.open(ledger.origin):

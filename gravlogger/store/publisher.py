@@ -33,7 +33,6 @@ WHOLE_TABLES = tuple(name for name in TABLES if name not in ("readings", "budget
 """The readings are stored in segments, the budget is a view, and raw lines are the journal."""
 _ROWS_AT_ONCE = 1000
 _TYPES = {"f": sa.REAL, "i": sa.INTEGER, "b": sa.BOOLEAN}
-_READING_COLUMNS = [SEGMENT, *readings_table()]
 _DELETED_AT_ONCE = 10_000
 _UNFINISHED = "unfinished"
 """Marks a segment that is half written, so that it is started over after a crash."""
@@ -137,10 +136,10 @@ class Publisher:
         rows = np.flatnonzero(changed)
         parts = list(_pieces(rows, _ROWS_AT_ONCE)) or [rows][: old.row_count > table.row_count]
         for part in parts:
-            values = list(Table({ROW: part, **table.take(part)}).tuples())
+            columns, values = _as_rows(Table({ROW: part, **table.take(part)}))
             with self._transaction() as connection:
                 self._changing(connection)
-                insert_rows(connection, name, [ROW, *table], values, replace=True)
+                insert_rows(connection, name, columns, values, replace=True)
                 if old.row_count > table.row_count:
                     connection.execute(
                         sa.delete(sa.table(name)).where(sa.column(ROW) >= table.row_count)
@@ -172,17 +171,18 @@ class Publisher:
         if mark and not after:
             self._clear_segment(key, segment.name)
         pieces = (
-            list(Table({SEGMENT: np.full(part.row_count, key), **part}).tuples())
+            _as_rows(Table({SEGMENT: np.full(part.row_count, key), **part}))
             for table in segment.tables(after)
             for part in map(table.take, _pieces(np.arange(table.row_count), _ROWS_AT_ONCE))
         )
-        rows = next(pieces, [])
+        piece = next(pieces, None)
         for following in chain(pieces, [None]):
             mark = segment.fingerprint if following is None else _UNFINISHED
             with self._transaction() as connection:
-                insert_rows(connection, "readings", _READING_COLUMNS, rows)
+                if piece:
+                    insert_rows(connection, "readings", *piece)
                 _mark_segment(connection, key, segment.name, mark, segment.through)
-            rows = following or []
+            piece = following
         self._segments[segment.name] = key, segment.fingerprint, segment.through
 
     def _clear_segment(self, key: int, name: str) -> None:
@@ -200,6 +200,12 @@ class Publisher:
 def _mark_segment(connection: sa.Connection, key: int, name: str, mark: str, through: int) -> None:
     columns = "id", "name", "fingerprint", "through"
     insert_rows(connection, SEGMENTS.name, columns, [(key, name, mark, through)], replace=True)
+
+
+def _as_rows(table: Table) -> tuple[list[str], list[tuple[Any, ...]]]:
+    """Without the columns that are unknown throughout: sqlite3 is slow to bind a None."""
+    known = {n: v for n, v in table.items() if v.dtype.kind != "f" or np.isfinite(v).any()}
+    return list(known), list(Table(known).tuples())
 
 
 def _pieces(items: Any, size: int) -> Iterator[Any]:

@@ -36,7 +36,7 @@ class Trial:
     def do(self, action: actions.Action) -> actions.Action:
         """The action as it was recorded."""
         engine = self.engine
-        needs_tables = isinstance(action, actions.MeterAction)
+        needs_tables = isinstance(action, actions.MeterAction | actions.Amend)
         calibrator = (
             engine.calibrator() if needs_tables else Calibrator(engine.ledger.settings, (), ())
         )

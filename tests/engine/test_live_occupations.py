@@ -86,6 +86,10 @@ def test_a_meter_with_a_table_cannot_close_with_no_dial_at_all(with_table):
 def test_a_dial_outside_the_table_is_refused_at_once(with_table):
     with pytest.raises(InputError, match="outside the calibration table"):
         with_table.do("open", station="A", dial_cu=11500)
+    opened = with_table.visit("A", 0.0, dial_cu=1150)
+    target = {"origin": opened.origin, "entry": opened.number, "meter": "G1"}
+    with pytest.raises(InputError, match="outside the calibration table"):
+        with_table.do("amend", targets=[target], dial_cu=11500)
 
 
 def test_dial_values_wait_for_their_table(crew):
