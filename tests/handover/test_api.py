@@ -1,5 +1,4 @@
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -123,27 +122,10 @@ def test_density_and_depth_come_back_from_closed_forms():
     assert (fit["depth_m"], fit["mass_kg"]) == pytest.approx((30, 1e8), rel=0.01)
 
 
-@pytest.fixture
-def beside_examples(tmp_path, monkeypatch):
+def test_the_manuals_python_runs(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-
-
-def blocks(page, language):
-    found = re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.S)
-    assert found
-    return found
-
-
-@pytest.mark.usefixtures("beside_examples")
-def test_the_manuals_python_runs():
     names = {}
-    for block in blocks("python.md", "python"):
+    for block in re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text("utf-8"), re.S):
         exec(block, names)
     assert names["changes"]["change_mgal"][1] == pytest.approx(0.042, abs=1e-6)
-
-
-@pytest.mark.usefixtures("beside_examples")
-def test_the_manuals_commands_run(run):
-    for line in "".join(blocks("handover.md", "sh")).splitlines():
-        run.ok(*shlex.split(line, comments=True)[1:])

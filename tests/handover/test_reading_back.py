@@ -8,6 +8,7 @@ from gravlogger.files.exports.export import export
 from gravlogger.store.sources import reduce_sources
 from gravlogger_simulator import Day, load_scenario
 from tests.engine.crew import TABLE, Crew
+from tests.files.samples import BLQ
 from tests.handover.conftest import EXAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::gravlogger.SurveyWarning")
@@ -85,6 +86,16 @@ def test_a_relative_logged_survey_with_every_kind_of_edit_reads_back(tmp_path, m
     for station, value in (("B", 5.0), ("P", 5.2), ("T", 7.01), ("B", 5.01), ("V", 6.0)):
         visit(station, value)
     assert_reads_back(crew.trial.results(), tmp_path)
+
+
+def test_ocean_loading_reads_back_without_its_coefficients(tmp_path):
+    crew = Crew(tide="ephemeris", position="-39.5,-4.5")
+    crew.take(loading=BLQ.encode())
+    for station in "BSB":
+        crew.time_s += 7000
+        crew.visit(station, 1.0, 1.002)
+    assert np.ptp(crew.column("occupations", "loading_mgal")) > 1e-4
+    assert_reads_back(crew.trial.results(), tmp_path, {"stations": "station gravity_mgal"})
 
 
 def test_a_simulated_day_with_gnss_reads_back(tmp_path):
