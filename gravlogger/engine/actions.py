@@ -63,6 +63,8 @@ class Open(MeterAction):
     kind = "open"
     station: Name
     dial_cu: float | None = None
+    without_dial: tuple[Name, ...] = ()
+    """Those of the meters for which the dial value is not meant."""
     instrument_height_m: InstrumentHeight | None = None
 
 

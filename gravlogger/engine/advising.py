@@ -12,6 +12,7 @@ from gravlogger.engine.reviewing import review_of
 from gravlogger.survey import station_doubts
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.calibrating import missing_table
+from gravlogger.survey.checks.visits import some_names
 from gravlogger.survey.corrections import UNCORRECTED_SD_MGAL
 from gravlogger.text import counted
 
@@ -55,6 +56,7 @@ def gather_advice(results: Results) -> list[Advice]:
         *station_doubts.missing_positions(places),
         *_about_occupations(results),
         *_about_meters(results),
+        *_about_ties(results),
         *clock_advice(engine.ledger),
         *review_of(results).advice,
         *results.terrain[1],
@@ -103,6 +105,23 @@ def _about_occupations(results: Results) -> Iterator[Advice]:
             "link and the raw lines, and occupy it again"
         )
         yield Advice("link", message, station, float(occupations.time_s[row]))
+
+
+def _about_ties(results: Results) -> Iterator[Advice]:
+    places = results.places
+    read = np.bincount(results.problem.ties.observations.station, minlength=len(places)) > 0
+    untied = places.station[read & (results.solution.stations.state == "untied")].tolist()
+    if untied and results.settings.method == "loop":  # The network names its own.
+        yield Advice(
+            "untied",
+            f"no loop leads from a base to {counted(len(untied), 'station')}, so there is no value "
+            f"for {some_names(untied)}. Read one of them in a run with a tied station, or give "
+            "its gravity",
+            untied[0],
+        )
+    if untied and (unread := places.station[places.base & ~read].tolist()):
+        message = f"no reading is at the base {some_names(unread)}: check how its name is spelled"
+        yield Advice("untied", message, unread[0])
 
 
 def _about_meters(results: Results) -> Iterator[Advice]:

@@ -21,6 +21,7 @@ def admit(action: actions.Action, ledger: Ledger, calibrator: Calibrator) -> act
     match action:
         case actions.MeterAction():
             action = action.model_copy(update={"meters": _meters_for(action, ledger)})
+            action = _with_dial_meters(action, ledger.settings, calibrator)
             for meter in action.meters:
                 _check_dial(action, meter, ledger, calibrator)
         case actions.Set() | actions.Import():
@@ -93,6 +94,22 @@ def _meters_for(action: actions.MeterAction, ledger: Ledger) -> tuple[str, ...]:
     return meters
 
 
+def _with_dial_meters(
+    action: actions.MeterAction, settings: Settings, calibrator: Calibrator
+) -> actions.MeterAction:
+    """Of several meters, a dial value is for those that have a dial, and a table if any has."""
+    if len(action.meters) < 2 or getattr(action, "dial_cu", None) is None:
+        return action
+    drivers = {meter: driver_of(settings, meter) for meter in action.meters}
+    with_dial = [meter for meter, driver in drivers.items() if driver and driver.uses_operator_dial]
+    meant = tuple(filter(calibrator.reads_a_dial, with_dial)) or tuple(with_dial) or action.meters
+    if isinstance(action, actions.Open):
+        return action.model_copy(
+            update={"without_dial": tuple(sorted({*action.meters} - {*meant}))}
+        )
+    return action.model_copy(update={"meters": meant})
+
+
 def _check_dial(
     action: actions.MeterAction, meter: str, ledger: Ledger, calibrator: Calibrator
 ) -> None:
@@ -101,6 +118,8 @@ def _check_dial(
     match action:
         case actions.Read():
             calibrator.check_dial(meter, action.value)
+        case actions.Open() if meter in action.without_dial:
+            pass
         case actions.Open() | actions.Dial() if has_dial and action.dial_cu is not None:
             calibrator.check_dial(meter, action.dial_cu)
         case actions.Close() if has_dial and (span := ledger.spans.latest(ledger.origin, meter)):

@@ -76,7 +76,7 @@ class Spans:
         for meter in action.meters:
             key = entry.origin, meter
             latest = self.latest(*key)
-            if getattr(action, "dial_cu", None) is not None or isinstance(action, actions.Read):
+            if isinstance(action, actions.Dial | actions.Read):
                 self.dial_meters.add(meter)
             if isinstance(action, actions.Open):
                 self._open(entry, action, meter, operator)
@@ -113,6 +113,9 @@ class Spans:
         if before and before.is_open:  # Its close was undone.
             self.all[self._rows[key][-1]] = _entered(before, entry, actions.Close())
         waiting = self._next.pop(key, None) or Span(*key, "", 0, 0.0)
+        if action.dial_cu is not None and meter not in action.without_dial:
+            waiting = waiting._replace(dials=((entry.number, action.dial_cu),))
+            self.dial_meters.add(meter)
         self._rows.setdefault(key, []).append(len(self.all))
         self.stations.append(action.station)
         self.all.append(
@@ -121,9 +124,6 @@ class Spans:
                 first=entry.number,
                 opened_s=entry.system_s,
                 after=min(before.last, entry.number) if before else 0,
-                dials=(
-                    waiting.dials if action.dial_cu is None else ((entry.number, action.dial_cu),)
-                ),
                 carried_dial_cu=before.dial_cu if before else None,
                 instrument_height_m=action.instrument_height_m,
                 operator=operator,

@@ -54,6 +54,14 @@ def test_with_no_known_value_the_first_station_read_is_the_base(run, files):
     )
 
 
+@pytest.mark.parametrize("method", ["loop", "network"])
+def test_a_misspelt_base_leaves_all_untied_and_is_named(run, tmp_path, method):
+    files = write(tmp_path, book=LOOP, stations=STATIONS.replace("BASE", "BAES"))
+    warnings = run.ok("reduce", *files, "--set", f"method={method}").err
+    assert "from a base to 3 stations" in warnings
+    assert "no reading is at the base BAES" in warnings
+
+
 def test_a_value_with_base_0_is_only_compared(run, tmp_path):
     listed = "station,gravity_mgal,base\nBASE,980654.3217,1\n007,980655.5,0\n"
     row = run.by_station("reduce", *write(tmp_path, book=LOOP, stations=listed), *NO_TIDE)["007"]

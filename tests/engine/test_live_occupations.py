@@ -92,6 +92,18 @@ def test_a_dial_outside_the_table_is_refused_at_once(with_table):
         with_table.do("amend", targets=[target], dial_cu=11500)
 
 
+def test_a_dial_value_for_all_meters_passes_over_one_with_no_table():
+    crew = Crew(**{"meters.G1.port": "a", "meters.G2.port": "b", "meters.G2.kind": "aliod"})
+    crew.take(**{"G1.csv": TABLE})
+    crew.connect("G2", "aliod")
+    crew.do("open", station="A", dial_cu=1000)
+    crew.do("dial", dial_cu=1100)
+    for crew.meter in ("G1", "G2"):
+        crew.send(2.0)
+    crew.do("close")
+    assert crew.column("occupations", "reading_mgal") == [1157, 2]
+
+
 def test_dial_values_wait_for_their_table(crew):
     crew.visit("A", 0.0, dial_cu=1000)
     crew.visit("B", 0.0, dial_cu=1100)

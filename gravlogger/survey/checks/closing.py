@@ -80,7 +80,8 @@ def unclosed_loops(work: Work) -> Iterator[Advice]:
         names = list(dict.fromkeys(work.places.station[rows.station[left]].tolist()))
         message = (
             f"no loop closes around {counted(len(names), 'station')} ({some_names(names)}), so the "
-            "drift there is a guess: read a base in the same run, or read them again in a loop"
+            "drift there is a guess: read a base in the same run with no tare between, or read "
+            "them again in a loop"
         )
         yield work.visits.advice("return_to_base", work.tie_rows[left[-1]], message)
 
