@@ -23,7 +23,7 @@ from gravlogger.survey.arrays import Flags, Floats, Integers, texts
 from gravlogger.survey.loops import close_loops
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings import Settings
-from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, StationValues, Ties
+from gravlogger.survey.solution import StationValues, Ties
 from gravlogger.survey.table import Table, as_utc
 from gravlogger.text import counted
 
@@ -51,8 +51,8 @@ class Epoch:
     @property
     def time_s(self) -> Floats:
         station, count = self.ties.observations.station, len(self.places)
-        visits = np.where(self.read, np.bincount(station, minlength=count), np.nan)
-        return np.asarray(np.bincount(station, self.ties.observations.time_s, count) / visits)
+        occupations = np.where(self.read, np.bincount(station, minlength=count), np.nan)
+        return np.asarray(np.bincount(station, self.ties.observations.time_s, count) / occupations)
 
     def own_variance(self, rows: Integers, reference: int | None) -> Floats:
         """Of readings, set-ups, drift and tide, and of a value that is only listed."""
@@ -81,8 +81,8 @@ class Epoch:
         if not len(observations := ties.observations):
             return
         start_mgal = self._solved_mgal(ties, places)
-        sd_mgal = np.nan_to_num(places.gravity_sd_mgal, nan=ASSUMED_BASE_SD_MGAL)
-        known = places.base & np.isfinite(places.gravity_mgal) & self.read & (sd_mgal > 0)
+        sd_mgal = places.known_sd_mgal
+        known = places.known & self.read & (sd_mgal > 0)
         for row in np.flatnonzero(known):
             raised_mgal = places.gravity_mgal + sd_mgal * (np.arange(len(places)) == row)
             moved_mgal = self._solved_mgal(ties, places.with_columns(gravity_mgal=raised_mgal))

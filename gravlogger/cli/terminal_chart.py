@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gravlogger.survey.arrays import Floats
-from gravlogger.survey.chart import Chart, Series, printable
+from gravlogger.survey.chart import Chart, Series
 from gravlogger.survey.table import format_time
+from gravlogger.text import one_line
 
 if TYPE_CHECKING:
     from rich.text import Text
@@ -57,7 +58,7 @@ def draw_chart(
     def write(words: str, style: str = "") -> None:
         text.append(_as_ascii(words) if ascii_only else words, style)
 
-    write(printable(chart.title) + "\n", "bold")
+    write(one_line(chart.title) + "\n", "bold")
     if (limits := chart.limits()) is None:
         write("(nothing to plot)")
         return text
@@ -75,9 +76,9 @@ def draw_chart(
         sign = "" if dots and each.kind == "line" else signs[alike % len(signs)]
         (canvas.draw_line if each.kind == "line" else canvas.draw_points)(each, sign, style)
         if each.label:
-            legend.append((f"{sign or '⠒⠒'} {printable(each.label)}   ", style))
+            legend.append((f"{sign or '⠒⠒'} {one_line(each.label)}   ", style))
 
-    write(printable(chart.y_label) + "\n")
+    write(one_line(chart.y_label) + "\n")
     labels = {int(canvas.rows(np.array(value))): label for value, label in y_ticks}
     for row in range(height):
         write(f"{labels.get(row, ''):>{margin}} {'┤' if row in labels else '│'}")
@@ -87,7 +88,7 @@ def draw_chart(
     ticks = _time_ticks if chart.time_axis else _number_ticks
     axis, captions = _x_axis(canvas, ticks(*x_range, most=max(3, canvas.width // 12)))
     write(f"{'':{margin}} └{axis}\n{'':{margin + 2}}{captions}\n")
-    write(f"{'':{margin + 2}}{printable(chart.x_label):^{canvas.width}}".rstrip())
+    write(f"{'':{margin + 2}}{one_line(chart.x_label):^{canvas.width}}".rstrip())
     used = width
     for words, style in legend:
         if used + len(words) > width:

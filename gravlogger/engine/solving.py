@@ -8,10 +8,9 @@ import numpy as np
 from gravlogger.engine.engine import Measurements
 from gravlogger.survey.arrays import Integers, changes
 from gravlogger.survey.loops import close_loops
-from gravlogger.survey.places import Places
+from gravlogger.survey.places import ASSUMED_BASE_SD_MGAL, Places
 from gravlogger.survey.runs import Runs, find_runs, make_ties
 from gravlogger.survey.solution import (
-    ASSUMED_BASE_SD_MGAL,
     Loops,
     Observations,
     Solution,
@@ -58,7 +57,7 @@ class Problem:
             occupations, runs, numbers[named], measured.kinds, measured.settings
         )
         places, relative_to = measured.places.take(place_rows), None
-        if len(tie_rows) and not (places.base & np.isfinite(places.gravity_mgal)).any():
+        if len(tie_rows) and not places.known.any():
             relative_to = int(numbers[named[tie_rows.min()]])
             first = np.arange(len(places)) == relative_to
             places = places.with_columns(

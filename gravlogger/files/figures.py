@@ -11,8 +11,9 @@ from typing import Any, Literal
 import numpy as np
 
 from gravlogger.errors import InputError, import_extra
-from gravlogger.survey.chart import Chart, printable
+from gravlogger.survey.chart import Chart
 from gravlogger.survey.table import as_utc
+from gravlogger.text import one_line
 
 ImageFormat = Literal["png", "svg"]
 
@@ -78,14 +79,14 @@ def _draw(chart: Chart, axes: Any) -> None:
             handle = axes.errorbar(x, y, sd, fmt="o", markersize=3.5, elinewidth=0.8, zorder=3)
         if each.label:
             handles.append(handle)
-            labels.append(printable(each.label))
+            labels.append(one_line(each.label))
     if chart.time_axis:
         dates = _library("matplotlib.dates")
         locator = dates.AutoDateLocator(tz=UTC)
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=UTC))
-    axes.set_title(printable(chart.title))
-    axes.set_xlabel(printable(chart.x_label))
-    axes.set_ylabel(printable(chart.y_label))
+    axes.set_title(one_line(chart.title))
+    axes.set_xlabel(one_line(chart.x_label))
+    axes.set_ylabel(one_line(chart.y_label))
     if handles:
         axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)

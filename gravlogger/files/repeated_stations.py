@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from gravlogger.errors import InputError
-from gravlogger.files.sheets.positions import apart_m
-from gravlogger.survey.arrays import Integers, factorise
+from gravlogger.physics.geodesy import distance_m
+from gravlogger.survey.arrays import Integers, codes
 from gravlogger.survey.station_list import StationList
 
 _SAME_PLACE_M = 1.0
@@ -24,7 +24,7 @@ def one_row_each(
     file: str, stations: StationList, holding: str | None, where: Callable[[int], str]
 ) -> StationList:
     """Rows complete each other. Where they disagree, ``holding`` must be ``first`` or ``last``."""
-    codes, names = factorise(stations.station.tolist())
+    which, names = codes(stations.station.tolist())
     if len(names) == len(stations):
         return stations
     # A planned position gives way to a surveyed one, which is no disagreement.
@@ -35,23 +35,23 @@ def one_row_each(
         values = getattr(stations, _GOES_WITH.get(name, name))[order]
         unknown = values == "" if values.dtype == object else np.isnan(values)
         rows = order[np.argsort(unknown, kind="stable")]
-        return np.asarray(rows[np.unique(codes[rows], return_index=True)[1]])
+        return np.asarray(rows[np.unique(which[rows], return_index=True)[1]])
 
     sources = {name: source_rows(name) for name in StationList.blanks()}
     merged = StationList.of(
         len(names), **{name: getattr(stations, name)[rows] for name, rows in sources.items()}
     )
-    for row, name, what, step in () if holding else _disagreements(stations, merged.take(codes)):
+    for row, name, what, step in () if holding else _disagreements(stations, merged.take(which)):
         raise InputError(
             f"{file}, {where(row)}: station {stations.station[row]} has two {what}, here and in "
-            f"{where(sources[name][codes[row]])}, which differ by {step}: correct one, or set "
+            f"{where(sources[name][which[row]])}, which differ by {step}: correct one, or set "
             "repeated_stations to first or last"
         )
     return merged
 
 
 def _disagreements(given: StationList, chosen: StationList) -> Iterator[tuple[int, str, str, str]]:
-    across_m = apart_m(given.latitude, given.longitude, chosen.latitude, chosen.longitude)
+    across_m = distance_m(given.latitude, given.longitude, chosen.latitude, chosen.longitude)
     one_kind = (given.height_kind == "ellipsoidal") == (chosen.height_kind == "ellipsoidal")
     up_m = np.abs(given.height_m - chosen.height_m) * one_kind
     step_mgal = np.abs(given.gravity_mgal - chosen.gravity_mgal)

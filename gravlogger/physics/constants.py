@@ -10,6 +10,8 @@ G_MGAL_PER_M = GRAVITATIONAL_CONSTANT * 1000 * MGAL_PER_M_PER_S2
 SLAB_MGAL_PER_M = 2 * pi * G_MGAL_PER_M
 """2πG: the attraction of an infinite slab of 1 g/cm³, for each metre of thickness."""
 FREE_AIR_MGAL_PER_M = 0.3086
+TYPICAL_GRAVITY_MGAL = 981_000.0
+"""Within half a per cent of gravity anywhere on land."""
 
 # GRS80 (Moritz 1980).
 EQUATORIAL_RADIUS_M = 6378137.0

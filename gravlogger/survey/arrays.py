@@ -1,10 +1,10 @@
-"""Array types, and grouping of rows."""
+"""Array types, and the grouping and summing of rows."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -19,19 +19,12 @@ def texts(values: Iterable[str]) -> Texts:
     return np.fromiter(values, dtype=object)
 
 
-def factorise(values: Iterable[Key]) -> tuple[Integers, list[Key]]:
+def codes(values: Iterable[Key]) -> tuple[Integers, list[Key]]:
     """Number the distinct values in order of first appearance."""
-    numbers: dict[Key, int] = {}
-    codes = [numbers.setdefault(value, len(numbers)) for value in values]
-    return np.array(codes, dtype=np.int64), list(numbers)
-
-
-def codes(values: Texts) -> tuple[Integers, list[str]]:
-    """``factorise`` for a column of text, and quick for one that is the same throughout."""
-    if len(values) and values.strides == (0,):
+    if isinstance(values, np.ndarray) and len(values) and values.strides == (0,):
         return np.zeros(len(values), dtype=np.int64), [values[0]]
-    listed = values.tolist()
-    numbers = {text: number for number, text in enumerate(dict.fromkeys(listed))}
+    listed = values.tolist() if isinstance(values, np.ndarray) else list(values)
+    numbers = {value: number for number, value in enumerate(dict.fromkeys(listed))}
     return np.fromiter(map(numbers.__getitem__, listed), np.int64, len(listed)), list(numbers)
 
 
@@ -75,3 +68,33 @@ def group_medians(groups: Integers, values: Floats, count: int) -> Floats:
     medians = np.full(count, np.nan)
     medians[sizes > 0] = values[np.lexsort((values, groups))][middle[sizes > 0]]
     return medians
+
+
+def totals(groups: Integers, values: ArrayLike, count: int = 0) -> Floats:
+    """The sum of the values in each of at least ``count`` groups."""
+    return np.asarray(np.bincount(groups.ravel(), np.ravel(values), count), dtype=float)
+
+
+def ranges(starts: Integers, lengths: Integers) -> Integers:
+    """The numbers of all these ranges, one range after the other."""
+    ends = lengths.cumsum()
+    total = ends[-1] if len(ends) else 0
+    return np.asarray(np.arange(total) + (starts - ends + lengths).repeat(lengths))
+
+
+def distinct(keys: Integers) -> Integers:
+    """Sorted, each once. Several times faster than ``np.unique``, which hashes."""
+    keys = np.sort(keys)
+    return keys[changes(keys)]
+
+
+def row_squares(matrix: Floats) -> Floats:
+    """Each row's sum of squares."""
+    return np.asarray(np.einsum("ij,ij->i", matrix, matrix))
+
+
+def ratio(above: ArrayLike, below: Floats, otherwise: float = 0.0, least: float = 0.0) -> Floats:
+    """``otherwise`` where ``below`` is no more than ``least``."""
+    result = np.full(below.shape, otherwise)
+    np.divide(above, below, out=result, where=below > least)
+    return result

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from gravlogger.errors import InputError
 from gravlogger.survey.arrays import Floats
+from gravlogger.text import first_few
 
 _SERIAL = re.compile(r"(?<![a-z])([gd])[\s_.#-]{0,3}0*(\d{1,4})(?!\d)", re.IGNORECASE)
 
@@ -142,4 +143,4 @@ def _distinct(tables: Sequence[CalibrationTable]) -> list[CalibrationTable]:
 
 
 def _listed(tables: Sequence[CalibrationTable]) -> str:
-    return ", ".join(table.name for table in tables[:4]) + (", …" if len(tables) > 4 else "")
+    return first_few((table.name for table in tables), 4)

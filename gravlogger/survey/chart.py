@@ -49,8 +49,3 @@ def _padded(values: Floats, share: float, if_flat: float) -> tuple[float, float]
     size = max(abs(low), abs(high))
     margin = share * (high - low) if high - low > 1e-12 * size else max(if_flat, 1e-9 * size)
     return low - margin, high + margin
-
-
-def printable(text: str) -> str:
-    """Text for one line of a chart, with no control characters."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)

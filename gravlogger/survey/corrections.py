@@ -17,7 +17,7 @@ from gravlogger.survey.settings import Settings
 
 # What is left of the tide, as a root mean square.
 _WITH_LOADING_SD_MGAL = 0.0005
-_WITHOUT_LOADING_SD_MGAL = 0.002
+WITHOUT_LOADING_SD_MGAL = 0.002
 _SIMPLE_MODEL_SD_MGAL = 0.003
 UNCORRECTED_SD_MGAL = 0.06
 
@@ -154,7 +154,7 @@ class Corrector:
         body_mgal, loading_mgal = self._modelled_mgal(readings.time_s, sites)
         from_file = np.isfinite(readings.tide_mgal) & (sites.borrowed | np.isnan(body_mgal))
         tide_mgal = np.where(from_file, readings.tide_mgal, body_mgal)
-        sd_mgal = np.where(sites.loading >= 0, _WITH_LOADING_SD_MGAL, _WITHOUT_LOADING_SD_MGAL)
+        sd_mgal = np.where(sites.loading >= 0, _WITH_LOADING_SD_MGAL, WITHOUT_LOADING_SD_MGAL)
         sd_mgal[from_file | sites.borrowed | (model == "longman")] = _SIMPLE_MODEL_SD_MGAL
         sd_mgal[np.isnan(tide_mgal)] = UNCORRECTED_SD_MGAL
         return np.nan_to_num(tide_mgal), loading_mgal, sd_mgal

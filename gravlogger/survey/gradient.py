@@ -12,10 +12,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gravlogger.survey.arrays import Floats, Integers
+from gravlogger.survey.arrays import Floats, Integers, totals
 from gravlogger.survey.network.adjustment import treated_fit
 from gravlogger.survey.network.fit import Fit
-from gravlogger.survey.network.sums import sum_by
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings.adjustment import AdjustmentSettings
 from gravlogger.survey.solution import Ties
@@ -52,7 +51,7 @@ def vertical_gradients(ties: Ties, places: Places, settings: AdjustmentSettings)
         ladder = np.r_[row, len(origin) + np.arange(level[-1])]
         origin += [row] * level[-1]
         station[rows] = ladder[level]
-        ladders.append((ladder, sum_by(level, height_m[rows]) / np.bincount(level)))
+        ladders.append((ladder, totals(level, height_m[rows]) / np.bincount(level)))
     if not ladders:
         return []
     levels = places.take(np.array(origin))
@@ -77,7 +76,7 @@ def _gradient(fit: Fit, ladder: Integers, height_m: Floats) -> Gradient | None:
     if used.sum() < 2:
         return None
     station, ladder, height_m = ladder[0], ladder[used], height_m[used]
-    root_weight = np.sqrt(sum_by(model.observations.station, fit.system.weights[: model.count]))
+    root_weight = np.sqrt(totals(model.observations.station, fit.system.weights[: model.count]))
     # Rows of coefficients that give the slope of a line, and the second derivative of a parabola.
     coefficients = np.array(
         [

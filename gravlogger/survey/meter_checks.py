@@ -6,10 +6,10 @@ from math import isfinite, radians, sqrt
 import numpy as np
 
 from gravlogger.errors import InputError
+from gravlogger.physics.constants import TYPICAL_GRAVITY_MGAL
 from gravlogger.survey.arrays import Floats
 
 USUAL_TILT_ARCSEC = 30.0
-_GRAVITY_MGAL = 981_000.0
 _ARCSEC = radians(1 / 3600)
 _EQUAL_MGAL = 0.015
 """Two readings of a good meter seldom differ by more."""
@@ -107,7 +107,7 @@ def check_tilt(tilt_arcsec: float) -> None:
 
 def _asymmetry_arcsec(minus_mgal: float, plus_mgal: float, tilt_arcsec: float) -> float:
     check_tilt(tilt_arcsec)
-    return (plus_mgal - minus_mgal) / (2 * _GRAVITY_MGAL * tilt_arcsec * _ARCSEC) / _ARCSEC
+    return (plus_mgal - minus_mgal) / (2 * TYPICAL_GRAVITY_MGAL * tilt_arcsec * _ARCSEC) / _ARCSEC
 
 
 def _disturbance(level_mgal: float, minus_mgal: float, plus_mgal: float, tilt_arcsec: float) -> str:
@@ -115,7 +115,7 @@ def _disturbance(level_mgal: float, minus_mgal: float, plus_mgal: float, tilt_ar
     drop_mgal = level_mgal - (minus_mgal + plus_mgal) / 2
     if not isfinite(drop_mgal):
         raise InputError("each reading should be a number")
-    expected_mgal = _GRAVITY_MGAL * (tilt_arcsec * _ARCSEC) ** 2 / 2
+    expected_mgal = TYPICAL_GRAVITY_MGAL * (tilt_arcsec * _ARCSEC) ** 2 / 2
     if abs(drop_mgal - expected_mgal) <= _EQUAL_MGAL + expected_mgal / 2:
         return ""
     return (

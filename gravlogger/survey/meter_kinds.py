@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+UNCALIBRATED_SCALE_SD = 3e-4
+
 
 @dataclass(frozen=True)
 class MeterKind:

@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from gravlogger.physics.constants import FREE_AIR_MGAL_PER_M
 from gravlogger.survey.arrays import Flags, Floats, Texts
 from gravlogger.survey.columns import Columns, column
 
-NORMAL_GRADIENT_MGAL_PER_M = 0.3086
+NORMAL_GRADIENT_MGAL_PER_M = FREE_AIR_MGAL_PER_M
+"""Of a station whose gradient was not measured."""
+ASSUMED_BASE_SD_MGAL = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,3 +40,13 @@ class Places(Columns):
     """From a station list, at the survey's density."""
     density: Floats = column()
     local_level_m: Floats = column()
+
+    @property
+    def known(self) -> Flags:
+        """The bases whose gravity is given."""
+        return self.base & np.isfinite(self.gravity_mgal)
+
+    @property
+    def known_sd_mgal(self) -> Floats:
+        """The error of a given value: as stated, or else the assumed one."""
+        return np.nan_to_num(self.gravity_sd_mgal, nan=ASSUMED_BASE_SD_MGAL)

@@ -14,12 +14,13 @@ from gravlogger.errors import InputError
 from gravlogger.physics.constants import FREE_AIR_MGAL_PER_M, SLAB_MGAL_PER_M
 from gravlogger.survey.anomalies import reduce_stations
 from gravlogger.survey.budget import REMEDIES, relative_terms
+from gravlogger.survey.corrections import WITHOUT_LOADING_SD_MGAL
 from gravlogger.survey.fixes import FIX_QUALITIES
 from gravlogger.survey.loops import close_loops
-from gravlogger.survey.meter_kinds import METER_KINDS
-from gravlogger.survey.places import Places
+from gravlogger.survey.meter_kinds import METER_KINDS, UNCALIBRATED_SCALE_SD
+from gravlogger.survey.places import ASSUMED_BASE_SD_MGAL, Places
 from gravlogger.survey.settings import Settings
-from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, Meter, Observations, Ties
+from gravlogger.survey.solution import Meter, Observations, Ties
 from gravlogger.survey.table import Table
 from gravlogger.survey.terms import TERMS
 from gravlogger.survey.terrain import Terrain
@@ -28,7 +29,6 @@ _GNSS = FIX_QUALITIES.values()
 # A map is Grobelny's of 1:25,000.
 HEIGHT_SD_M = {"levelled": 0.01} | {fix.name: fix.height_sd_m for fix in _GNSS} | {"map": 2.5}
 POSITION_SD_M = {fix.name: fix.position_sd_m for fix in _GNSS} | {"map": 15.0}
-_OCEAN_LOADING_MGAL = 0.002
 _AVERAGED_TERMS = ("reading", "setup", "drift")
 
 
@@ -46,7 +46,7 @@ class Plan:
     relief_m: float = 0.0
     terrain_mgal: float = 0.0
     base_sd_mgal: float = ASSUMED_BASE_SD_MGAL
-    scale_sd: float = Meter.scale_sd
+    scale_sd: float = UNCALIBRATED_SCALE_SD
 
     def __post_init__(self) -> None:
         if self.meter not in METER_KINDS:
@@ -82,10 +82,10 @@ def plan_table(
     columns |= {name: [*terms.values(), hypot(*terms.values())] for name, terms in budgets.items()}
     if target_mgal is not None:
         terms = budgets["sd_mgal" if whole else "relative_sd_mgal"]
-        cap_mgal = _cap_mgal(list(terms.values()), target_mgal)
-        allowed = [min(each, cap_mgal) for each in terms.values()]
+        ceiling_mgal = _ceiling_mgal(list(terms.values()), target_mgal)
+        allowed = [min(each, ceiling_mgal) for each in terms.values()]
         needs = [
-            _need(term, cap_mgal / each, plan, settings) if each > cap_mgal else ""
+            _need(term, ceiling_mgal / each, plan, settings) if each > ceiling_mgal else ""
             for term, each in terms.items()
         ]
         verdict = "the changes above meet the target" if any(needs) else "the target is met"
@@ -110,7 +110,7 @@ def _station(plan: Plan, settings: Settings) -> dict[str, float]:
         station=[0, 1, 0],
         time_s=np.linspace(0, plan.loop_h * 3600, 3),
         reading_mgal=[0, step_mgal, 0],
-        tide_sd_mgal=_OCEAN_LOADING_MGAL,
+        tide_sd_mgal=WITHOUT_LOADING_SD_MGAL,
     )
     ties = Ties(loop, [Meter("", plan.meter, scale_sd=plan.scale_sd)], [""])
     per_density_mgal = plan.terrain_mgal / (settings.density or np.inf)
@@ -122,7 +122,7 @@ def _station(plan: Plan, settings: Settings) -> dict[str, float]:
     return reduce_stations(places, close_loops(ties, places).stations, terrain, settings).rows()[1]
 
 
-def _cap_mgal(terms_mgal: list[float], target_mgal: float) -> float:
+def _ceiling_mgal(terms_mgal: list[float], target_mgal: float) -> float:
     """The size to which the largest terms must all be cut, with the small ones left as they are."""
     left = target_mgal**2
     for done, sd_mgal in enumerate(sorted(terms_mgal)):

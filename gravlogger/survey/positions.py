@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gravlogger.physics.geodesy import offsets_m
+from gravlogger.physics.geodesy import offsets_m, wrap_longitude
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import Floats, Integers, codes, group_medians, texts
 from gravlogger.survey.places import Places
@@ -145,7 +145,7 @@ def gnss_claims(fixes: StationList) -> Claims:
         return np.bincount(groups, weights * np.nan_to_num(values)) / total, 1 / np.sqrt(total)
 
     latitude, position_sd_m = mean(fixes.latitude, fixes.position_sd_m)
-    east, _ = mean((fixes.longitude - from_best.longitude + 180) % 360 - 180, fixes.position_sd_m)
+    east, _ = mean(wrap_longitude(fixes.longitude - from_best.longitude), fixes.position_sd_m)
     height_m, height_sd_m = mean(fixes.height_m, fixes.height_sd_m)
     joined = fixes.take(best).with_columns(
         latitude=latitude,

@@ -7,7 +7,7 @@ import numpy as np
 from gravlogger.errors import InputError
 from gravlogger.physics.loading import LoadingSite
 from gravlogger.survey.advice import Advice
-from gravlogger.survey.arrays import Floats, factorise
+from gravlogger.survey.arrays import Floats, codes
 from gravlogger.survey.chart import Chart, Series
 from gravlogger.survey.corrections import Corrector, sites_of
 from gravlogger.survey.places import Places
@@ -103,7 +103,7 @@ def tide_charts(prediction: Table) -> list[Chart]:
     """The body tide and any ocean loading, with a line for each place if they are few."""
     ordered = prediction.take(np.argsort(prediction["time_utc"], kind="stable"))
     time_s = as_seconds(ordered["time_utc"])
-    place, places = factorise(zip(ordered["latitude"], ordered["longitude"], strict=True))
+    place, places = codes(zip(ordered["latitude"], ordered["longitude"], strict=True))
 
     def series(values: Floats) -> list[Series]:
         if len(places) > _MOST_LINES or len(places) == len(values):

@@ -8,9 +8,10 @@ import numpy as np
 
 from gravlogger.survey.arrays import Flags, Floats, Integers, alphabetical_codes, changes
 from gravlogger.survey.crews import crew_numbers
+from gravlogger.survey.meter_kinds import UNCALIBRATED_SCALE_SD
 from gravlogger.survey.occupations import Occupations
 from gravlogger.survey.settings import Settings
-from gravlogger.survey.settings.meters import UNCALIBRATED_SCALE_SD, MeterSettings
+from gravlogger.survey.settings.meters import MeterSettings
 from gravlogger.survey.solution import Meter, Observations, Ties
 
 LONGEST_REST_S = 6 * 3600.0

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import Flags, Floats, Integers, Texts
 from gravlogger.survey.columns import Columns, column
-
-ASSUMED_BASE_SD_MGAL = 0.01
+from gravlogger.survey.meter_kinds import UNCALIBRATED_SCALE_SD
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +39,7 @@ class Meter:
     kind: str = ""
     scale: float = 1.0
     """Already applied to the readings."""
-    scale_sd: float = 3e-4
+    scale_sd: float = UNCALIBRATED_SCALE_SD
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,13 @@ from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import Floats
 from gravlogger.survey.places import Places
 from gravlogger.survey.station_list import StationList
-from gravlogger.text import counted
+from gravlogger.text import counted, first_few
 
 _FAR_M = 200_000.0
 _FAR_SPREADS = 30.0
 _SAME_POSITION_M = 100.0
 _SAME_HEIGHT_M = 1.0
 _SAME_GRAVITY_MGAL = 0.005
-_NAMES_SHOWN = 5
 
 
 def far_stations(places: Places) -> Iterator[Advice]:
@@ -63,10 +62,9 @@ def missing_positions(places: Places) -> Iterator[Advice]:
     unplaced = np.isnan(places.latitude)
     for what, rows in (("position", unplaced), ("height", np.isnan(places.height_m) & ~unplaced)):
         if len(names := places.station[rows]):
-            listed = ", ".join(names[:_NAMES_SHOWN]) + (", …" if len(names) > _NAMES_SHOWN else "")
             message = (
-                f"no {what} is known for {counted(len(names), 'station')} ({listed}), so there is "
-                "no anomaly: give a station list with latitude, longitude and height_m"
+                f"no {what} is known for {counted(len(names), 'station')} ({first_few(names)}), "
+                "so there is no anomaly: give a station list with latitude, longitude and height_m"
             )
             yield Advice(what, message, names[0] if len(names) == 1 else "")
 

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from gravlogger.analysis.interpretation.bodies import Body, G
 from gravlogger.physics.arrays import floats
+from gravlogger.physics.constants import TYPICAL_GRAVITY_MGAL
 from gravlogger.survey.arrays import Floats
 
-_GRAVITY_MGAL = 981_000.0
 KG_PER_M3 = 1000.0
 """In one g/cm³."""
 
@@ -25,7 +25,7 @@ def gauss_mass(integral: float) -> float:
 
 def point_geoid_m(mass_kg: float, depth_m: float) -> float:
     """N = GM/(gt): the rise of the geoid above a point mass."""
-    return G * mass_kg / (_GRAVITY_MGAL * depth_m)
+    return G * mass_kg / (TYPICAL_GRAVITY_MGAL * depth_m)
 
 
 def profile_geoid_m(distance_m: ArrayLike, anomaly_mgal: ArrayLike) -> Floats:
@@ -36,7 +36,7 @@ def profile_geoid_m(distance_m: ArrayLike, anomaly_mgal: ArrayLike) -> Floats:
     # Each cell is integrated exactly, as the logarithm has no value in its own.
     offset = edges - middles[:, None]
     cells = np.diff(offset * (np.log(np.abs(offset)) - 1), axis=1)
-    geoid_m = -cells @ np.interp(middles, x, floats(anomaly_mgal)) / (pi * _GRAVITY_MGAL)
+    geoid_m = -cells @ np.interp(middles, x, floats(anomaly_mgal)) / (pi * TYPICAL_GRAVITY_MGAL)
     return floats(np.interp(x, middles, geoid_m))
 
 

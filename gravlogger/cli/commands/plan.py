@@ -7,6 +7,7 @@ import typer
 from gravlogger.cli.app import Panel, app
 from gravlogger.cli.options import Format, FormatOption, SetOption, overrides
 from gravlogger.cli.output import print_table, tell
+from gravlogger.survey.meter_kinds import UNCALIBRATED_SCALE_SD
 
 
 @app.command(
@@ -24,7 +25,7 @@ def plan(
         ),
     ] = None,
     occupations: Annotated[
-        int, typer.Option(metavar="N", min=1, max=1000, help="Visits to each station.")
+        int, typer.Option(metavar="N", min=1, max=1000, help="How often each station is occupied.")
     ] = 1,
     height: Annotated[
         str,
@@ -59,7 +60,7 @@ def plan(
     scale_sd: Annotated[
         float,
         typer.Option(metavar="SD", min=0, max=1, help="The error of the meter's scale factor."),
-    ] = 3e-4,
+    ] = UNCALIBRATED_SCALE_SD,
     target: Annotated[
         float | None,
         typer.Option(

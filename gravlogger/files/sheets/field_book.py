@@ -9,8 +9,9 @@ import numpy as np
 from gravlogger.files.joining import compact_readings
 from gravlogger.files.sheets.frame import Frame
 from gravlogger.files.sheets.headings import mapping
-from gravlogger.files.sheets.positions import apart_m, read_heights, read_positions
+from gravlogger.files.sheets.positions import read_heights, read_positions
 from gravlogger.files.sheets.time_columns import read_times
+from gravlogger.physics.geodesy import distance_m
 from gravlogger.survey.arrays import Floats, Texts, codes, texts
 from gravlogger.survey.calibration import serial_number
 from gravlogger.survey.readings import Readings
@@ -167,7 +168,7 @@ def _one_place_each(frame: Frame, station: Texts) -> tuple[Floats, Floats, Float
     settled = chosen(latitude), chosen(longitude), chosen(height_m)
     if frame.settings.repeated_stations:
         return settled
-    across_m, up_m = apart_m(latitude, longitude, *settled[:2]), np.abs(height_m - settled[2])
+    across_m, up_m = distance_m(latitude, longitude, *settled[:2]), np.abs(height_m - settled[2])
     far = np.flatnonzero(((across_m > _SAME_PLACE_M) | (up_m > _SAME_HEIGHT_M)) & frame.kept)
     for row in far[np.unique(which[far], return_index=True)[1]][:20].tolist():
         if station[row]:

@@ -8,9 +8,8 @@ import numpy as np
 from gravlogger.errors import import_extra
 from gravlogger.files.sheets.frame import Frame
 from gravlogger.files.sheets.numbers import MISSING, angle_deg, plain_numbers
-from gravlogger.survey.arrays import Floats, factorise
+from gravlogger.survey.arrays import Floats, codes
 
-_METRES_PER_DEGREE = 111_200
 _EPSG = re.compile(r"epsg\W{0,3}(\d{4,6})", re.IGNORECASE)
 
 
@@ -42,11 +41,6 @@ def read_positions(frame: Frame) -> tuple[Floats, Floats]:
             )
         )
     return latitude, np.where(longitude > 180, longitude - 360, longitude)
-
-
-def apart_m(latitude: Floats, longitude: Floats, other: Floats, other_longitude: Floats) -> Floats:
-    east = ((longitude - other_longitude + 180) % 360 - 180) * np.cos(np.radians(latitude))
-    return np.asarray(np.hypot(latitude - other, east) * _METRES_PER_DEGREE)
 
 
 def _angles(frame: Frame, name: str, sides: str) -> Floats:
@@ -83,9 +77,9 @@ def _projected(frame: Frame, wanted: np.ndarray) -> tuple[Floats, Floats]:
     wanted = wanted & frame.kept & np.isfinite(east + north)
     in_heading = _EPSG.search(frame.called(names[0]))
     default = in_heading[1] if in_heading else str(frame.settings.epsg or "")
-    codes, systems = factorise(each or default for each in frame.texts("epsg", carried_down=True))
+    which, systems = codes(each or default for each in frame.texts("epsg", carried_down=True))
     for code, system in enumerate(systems):
-        rows = np.flatnonzero(wanted & (codes == code))
+        rows = np.flatnonzero(wanted & (which == code))
         if not len(rows):
             continue
         if system:

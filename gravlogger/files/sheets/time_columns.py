@@ -13,7 +13,7 @@ from gravlogger.files.sheets.frame import Frame
 from gravlogger.files.sheets.sheet import STORED_NUMBER
 from gravlogger.files.sheets.time_cells import all_iso, split_cells
 from gravlogger.files.times import DAY_S
-from gravlogger.survey.arrays import Floats, Texts, codes, factorise, texts
+from gravlogger.survey.arrays import Floats, Texts, codes, texts
 from gravlogger.survey.settings.reading import time_zone
 
 _HEADING_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt|ut|z)(?![a-z])(?: ?[-+−] ?\d[\d:.]*)?")
@@ -101,7 +101,7 @@ def _midnights_from_parts(frame: Frame) -> Floats:
         raise frame.error(None, "the dates have no month: name it with --column month=HEADING")
     months = _part(frame, "month", month) if by_month else np.ones(len(frame))
     parts = np.nan_to_num(np.column_stack([_part(frame, "year"), months, day]), nan=-1)
-    which, distinct = factorise(zip(*parts.clip(-1, 9999).T.tolist(), strict=True))
+    which, distinct = codes(zip(*parts.clip(-1, 9999).T.tolist(), strict=True))
     midnights = np.full(len(distinct), nan)
     for index, (year, month_of_year, count) in enumerate(distinct):
         with suppress(ValueError):

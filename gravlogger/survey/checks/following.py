@@ -15,7 +15,7 @@ from gravlogger.survey.arrays import Floats, Integers, changes, group_medians
 from gravlogger.survey.checks.track import Comparison, Known, Sight, Track, compare, new_track
 from gravlogger.survey.loops.noise import Noise
 from gravlogger.survey.places import Places
-from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, Observations, Ties
+from gravlogger.survey.solution import Observations, Ties
 
 _DOUBT_SDS = 2.0
 _SMALLEST_DOUBT_MGAL = 0.025
@@ -37,8 +37,8 @@ class Following:
         self.misfits: list[Comparison] = []
         self.tracks: dict[str, Track] = {}
         """The latest of each meter."""
-        bases = np.flatnonzero(places.base & np.isfinite(places.gravity_mgal))
-        sd_mgal = np.nan_to_num(places.gravity_sd_mgal[bases], nan=ASSUMED_BASE_SD_MGAL)
+        bases = np.flatnonzero(places.known)
+        sd_mgal = places.known_sd_mgal[bases]
         listed = bases.tolist(), places.gravity_mgal[bases].tolist(), sd_mgal.tolist()
         self.known = {base: Known(g, sd**2, -1) for base, g, sd in zip(*listed, strict=True)}
         self._disputed: dict[int, Comparison] = {}

@@ -3,10 +3,10 @@
 import numpy as np
 
 from gravlogger.survey.advice import Advice
+from gravlogger.survey.arrays import distinct
 from gravlogger.survey.loops.lineage import Lineage
 from gravlogger.survey.loops.noise import RATE, Noise, Propagation
 from gravlogger.survey.loops.order import Order
-from gravlogger.survey.loops.sums import distinct
 from gravlogger.survey.loops.values import Values, offset_terms
 from gravlogger.survey.meter_kinds import meter_kind
 from gravlogger.survey.places import Places

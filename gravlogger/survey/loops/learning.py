@@ -1,18 +1,17 @@
 """Replaces the starting errors by what the survey's repeats and misclosures show.
 
-A *check* is a sum that would be 0 without errors: the difference between two visits to a station,
-or how far the offset at an anchor lies from the line between its neighbours.
+A *check* is a sum that would be 0 without errors: the difference between two occupations of a
+station, or how far the offset at an anchor lies from the line between its neighbours.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, Integers, changes
+from gravlogger.survey.arrays import Flags, Floats, Integers, changes, distinct, ranges, totals
 from gravlogger.survey.loops.lineage import Lineage
 from gravlogger.survey.loops.noise import SETUP, UNSTATED, WANDER, Noise, Propagation
 from gravlogger.survey.loops.order import Order, shows_drift
-from gravlogger.survey.loops.sums import distinct, ranges, totals
 from gravlogger.survey.loops.values import Terms, Values, gravity_terms, offset_terms
 from gravlogger.survey.meter_errors import Evidence, MeterErrors, learn_errors
 from gravlogger.survey.solution import Observations, Ties
@@ -87,13 +86,13 @@ def learn(ties: Ties, order: Order, values: Values, lineage: Lineage, start: Noi
 
 
 def _repeats(rows: Observations, order: Order, share: Floats) -> _Checks:
-    """Each visit against the one before it, with the same meter as far as possible."""
-    visits = np.flatnonzero((share > 0) & (share < 1))
-    visits = visits[np.lexsort((rows.meter[visits], rows.station[visits]))]
-    opens = changes(rows.station[visits])
+    """Each occupation against the one before it, with the same meter as far as possible."""
+    repeated = np.flatnonzero((share > 0) & (share < 1))
+    repeated = repeated[np.lexsort((rows.meter[repeated], rows.station[repeated]))]
+    opens = changes(rows.station[repeated])
     pairs = np.flatnonzero(~opens)
     pairs = pairs[:: len(pairs) // _MOST_REPEATS + 1]
-    both = np.array([visits[pairs - 1], visits[pairs]])
+    both = np.array([repeated[pairs - 1], repeated[pairs]])
     earlier, later = (gravity_terms(rows, order.step_of(each)) for each in both)
     terms = np.concatenate([earlier[0], later[0]]), np.concatenate([earlier[1], -later[1]])
     return _Checks(both, terms, np.where(opens[pairs - 1], 1, _OVERLAPPING_FREEDOM))

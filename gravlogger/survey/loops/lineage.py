@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gravlogger.survey.arrays import Floats, Integers, changes
+from gravlogger.survey.arrays import Floats, Integers, changes, ranges
 from gravlogger.survey.loops.noise import Noise, Propagation
 from gravlogger.survey.loops.order import Order
-from gravlogger.survey.loops.sums import Sums, ranges
+from gravlogger.survey.loops.sums import Sums
 from gravlogger.survey.loops.values import Terms, gravity_terms
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import Ties
@@ -18,7 +18,7 @@ class Lineage:
     def __init__(self, ties: Ties, places: Places, order: Order, share: Floats) -> None:
         rows = ties.observations
         self._ties, self._places, self._count = ties, places, len(rows)
-        known = places.base & np.isfinite(places.gravity_mgal)
+        known = places.known
         self._known_source = np.concatenate([np.zeros(len(rows), dtype=bool), known])
         self._copies = _Copies(len(rows) + len(places))
         self._long_sums: list[Sums] = []

@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, changes, texts
+from gravlogger.survey.arrays import Flags, Floats, changes, texts, totals
 from gravlogger.survey.loops.closures import advise_on_drift, list_loops
 from gravlogger.survey.loops.learning import Lesson, learn
 from gravlogger.survey.loops.lineage import Lineage
 from gravlogger.survey.loops.noise import RATE, SETUP, STATED, TIDE, UNSTATED, WANDER, Noise, Spread
 from gravlogger.survey.loops.order import Order
-from gravlogger.survey.loops.sums import totals
 from gravlogger.survey.loops.values import Values
+from gravlogger.survey.meter_kinds import UNCALIBRATED_SCALE_SD
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import (
-    Meter,
     MeterValues,
     Observations,
     ObservationValues,
@@ -41,7 +40,7 @@ def close_loops(ties: Ties, places: Places) -> Solution:
     propagation = lineage.propagation(lesson.noise)
     spread = propagation.spread(lineage.sums, len(places))
     observations, outlier = _observation_values(rows, order, values, reweighted.variance)
-    # Where visits disagree beyond their errors, it is unknown which of them is wrong.
+    # Where occupations disagree beyond their errors, it is unknown which of them is wrong.
     disputed = totals(rows.station, outlier, len(places)) > 0
     squares = np.nan_to_num(values.share * observations.residual_mgal**2)
     spread.variance[:, SETUP] += disputed * totals(rows.station, squares, len(places))
@@ -77,12 +76,12 @@ def _station_values(
         "base": spread.base_variance,
     }
     assumed = _assumed(ties, places, spread, lesson)
-    visited = valued & (np.bincount(rows.station, minlength=len(places)) > 0)
+    occupied = valued & (np.bincount(rows.station, minlength=len(places)) > 0)
     return StationValues.of(
         len(places),
         gravity_mgal=gravity_mgal,
         state=_STATES[valued * np.where(provisional, 2, np.where(places.base, 3, 1))],
-        relative_sd_mgal=np.sqrt(_relative_variance(spread, visited)),
+        relative_sd_mgal=np.sqrt(_relative_variance(spread, occupied)),
         assumed=word_lists(
             {term: assumed[term] & (terms[term] > _NEGLIGIBLE_VARIANCE) for term in terms}
         ),
@@ -104,21 +103,21 @@ def _assumed(ties: Ties, places: Places, spread: Spread, lesson: Lesson) -> dict
         "setup": setup,
         "drift": wander,
         "tide": np.ones(len(places), dtype=bool),
-        "scale": read_with([meter.scale_sd == Meter.scale_sd for meter in ties.meters]),
+        "scale": read_with([meter.scale_sd == UNCALIBRATED_SCALE_SD for meter in ties.meters]),
         "base": totals(bases.row, unstated, len(places)) > 0,
     }
 
 
-def _relative_variance(spread: Spread, visited: Flags) -> Floats:
+def _relative_variance(spread: Spread, occupied: Flags) -> Floats:
     """Bases and scale factors count only as far as they move a station against the mean of all."""
-    if not visited.any():
+    if not occupied.any():
         return spread.total
-    bases, share = spread.bases, visited / visited.sum()
-    mean = totals(bases.source, bases.coefficient * share[bases.row], len(visited))
-    with_mean = totals(bases.row, bases.coefficient * mean[bases.source], len(visited))
+    bases, share = spread.bases, occupied / occupied.sum()
+    mean = totals(bases.source, bases.coefficient * share[bases.row], len(occupied))
+    with_mean = totals(bases.row, bases.coefficient * mean[bases.source], len(occupied))
     base = np.maximum(spread.base_variance - 2 * with_mean + mean @ mean, 0)
     scale = ((spread.scale_mgal - share @ spread.scale_mgal) ** 2).sum(axis=1)
-    return np.where(visited, spread.variance.sum(axis=1) + scale + base, spread.total)
+    return np.where(occupied, spread.variance.sum(axis=1) + scale + base, spread.total)
 
 
 def _observation_values(

@@ -5,11 +5,11 @@ from math import tau
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, Integers, changes
-from gravlogger.survey.loops.sums import Sums, totals
+from gravlogger.survey.arrays import Flags, Floats, Integers, changes, row_squares, totals
+from gravlogger.survey.loops.sums import Sums
 from gravlogger.survey.meter_kinds import meter_kind
 from gravlogger.survey.places import Places
-from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, Ties
+from gravlogger.survey.solution import Ties
 
 STATED, UNSTATED, SETUP, WANDER, RATE, TIDE = range(6)
 _HALF_DAILY_PERIOD_S = 44714.0
@@ -74,7 +74,7 @@ class Spread:
 
     @property
     def scale_variance(self) -> Floats:
-        return np.asarray(np.einsum("ij,ij->i", self.scale_mgal, self.scale_mgal))
+        return row_squares(self.scale_mgal)
 
     @property
     def base_variance(self) -> Floats:
@@ -95,8 +95,8 @@ class Propagation:
     def __init__(self, ties: Ties, places: Places, noise: Noise, long_sums: list[Sums]) -> None:
         self._rows = rows = ties.observations
         self._noise, self._meters = noise, len(ties.meters)
-        self._known: Flags = places.base & np.isfinite(places.gravity_mgal)
-        self._base_sd = np.nan_to_num(places.gravity_sd_mgal, nan=ASSUMED_BASE_SD_MGAL)
+        self._known: Flags = places.known
+        self._base_sd = places.known_sd_mgal
         self._scale_sd = np.array([meter.scale_sd for meter in ties.meters])
         self._wandered = noise.wander.cumsum()
         self._hours = (rows.time_s - rows.time_s[:1]) / 3600

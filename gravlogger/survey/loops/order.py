@@ -11,8 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, Integers, changes
-from gravlogger.survey.loops.sums import distinct, ranges
+from gravlogger.survey.arrays import Flags, Floats, Integers, changes, distinct, ranges
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import Observations
 
@@ -46,16 +45,14 @@ class Order:
         self._start = opens.nonzero()[0]
         self._end = np.r_[self._start[1:], len(observations)][: len(self._start)]
         self._by_station = self._station.argsort(kind="stable")
-        self._visits = np.bincount(self._station, minlength=len(places))
-        self._first_visit = self._visits.cumsum() - self._visits
+        self._counts = np.bincount(self._station, minlength=len(places))
+        self._first_of_station = self._counts.cumsum() - self._counts
         self._valued = np.zeros(len(places), dtype=bool)
         # Each stretch's first and last anchor. With none, the first lies after the last.
         self._low, self._high = self._end.copy(), self._start - 1
         self._base_to_base = self._longest_returns()
         self._provisional = False
-        self.steps = list(
-            self._walk(np.flatnonzero(places.base & np.isfinite(places.gravity_mgal)))
-        )
+        self.steps = list(self._walk(np.flatnonzero(places.known)))
         self.anchors: Flags = self._valued[self._station]
         """The occupations that did not go into their station's value."""
         self._anchors_of = np.zeros((3, len(observations)), dtype=np.int64)
@@ -93,7 +90,7 @@ class Order:
     def _anchor(self, stations: Integers) -> Integers:
         """Take these stations as valued, and return the rows that this puts between anchors."""
         self._valued[stations] = True
-        rows = self._by_station[ranges(self._first_visit[stations], self._visits[stations])]
+        rows = self._by_station[ranges(self._first_of_station[stations], self._counts[stations])]
         if not len(rows):
             return rows
         rows.sort()
@@ -130,7 +127,7 @@ class Order:
         if not len(rows):
             return None
         # A base that was read only once closes no loop.
-        bases = self._base[self._station[rows]] & (self._visits[self._station[rows]] > 1)
+        bases = self._base[self._station[rows]] & (self._counts[self._station[rows]] > 1)
         if bases.any():
             rows = rows[bases]
         else:
@@ -164,7 +161,7 @@ class Order:
         return (self._time_s[rows] - self._time_s[near]) / np.where(span_s > 0, span_s, np.inf)
 
     def _longest_returns(self) -> tuple[Integers, Integers]:
-        """The first and last visit of each base in each stretch, which need no value."""
+        """The first and last occupation of each base in each stretch, which need no value."""
         rows = self._by_station[self._base[self._station[self._by_station]]]
         opens = changes(self._station[rows]) | changes(self.stretch[rows])
         return rows[opens], rows[np.roll(opens, -1)]

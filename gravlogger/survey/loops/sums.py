@@ -10,24 +10,6 @@ from gravlogger.survey.arrays import Flags, Floats, Integers, changes
 _NEGLIGIBLE = 1e-12
 
 
-def ranges(starts: Integers, lengths: Integers) -> Integers:
-    """The numbers of all these ranges, one range after the other."""
-    ends = lengths.cumsum()
-    total = ends[-1] if len(ends) else 0
-    return np.asarray(np.arange(total) + (starts - ends + lengths).repeat(lengths))
-
-
-def distinct(keys: Integers) -> Integers:
-    """Sorted, each once. Several times faster than ``np.unique``, which hashes."""
-    keys = np.sort(keys)
-    return keys[changes(keys)]
-
-
-def totals(group: Integers, values: Floats | Flags, count: int = 0) -> Floats:
-    """The sum of the values in each of at least ``count`` groups."""
-    return np.asarray(np.bincount(group, values, count), dtype=float)
-
-
 @dataclass(frozen=True)
 class Sums:
     """Sum number ``row`` holds ``coefficient`` times the quantity number ``source``."""

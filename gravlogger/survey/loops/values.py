@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from gravlogger.survey.arrays import Floats, Integers
+from gravlogger.survey.arrays import Floats, Integers, distinct, totals
 from gravlogger.survey.loops.noise import Noise
 from gravlogger.survey.loops.order import Order, Step
-from gravlogger.survey.loops.sums import distinct, totals
 from gravlogger.survey.places import Places
-from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, Observations
+from gravlogger.survey.solution import Observations
 
 _LEAST_VARIANCE = 1e-12
 
@@ -33,13 +32,13 @@ def offset_terms(rows: Observations, anchors: Integers, coefficients: Floats) ->
 class Values:
     def __init__(self, rows: Observations, places: Places, order: Order, noise: Noise) -> None:
         self._rows, self._noise = rows, noise
-        valued = places.base & np.isfinite(places.gravity_mgal)
+        valued = places.known
         self._sources = np.concatenate(
             [rows.reading_mgal + rows.correction_mgal, np.where(valued, places.gravity_mgal, 0)]
         )
         self._white = noise.white + _LEAST_VARIANCE
         self._wandered = noise.wander.cumsum()
-        self._rough_variance = np.nan_to_num(places.gravity_sd_mgal, nan=ASSUMED_BASE_SD_MGAL) ** 2
+        self._rough_variance = places.known_sd_mgal**2
         self.occupation_mgal = np.full(len(rows), np.nan)
         self.share = np.zeros(len(rows))
         """Each occupation's weight in its station's value."""

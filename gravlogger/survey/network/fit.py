@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from gravlogger.survey.arrays import Floats
+from gravlogger.survey.arrays import Floats, ratio, row_squares
 from gravlogger.survey.network.learning import Lesson, learn
 from gravlogger.survey.network.least_squares import Estimate
 from gravlogger.survey.network.model import Model
 from gravlogger.survey.network.noise import Noise
-from gravlogger.survey.network.sums import ratio, row_squares
 from gravlogger.survey.terms import GRAVITY_TERMS
 
 # Columns that a large network spends on each term. The first two only share out an exact sum.
@@ -134,7 +133,7 @@ class Fit:
         """What bases and scale factors do to each station, less what they do to the mean of all."""
         base, scale = (self._probed[term].gravity for term in ("base", "scale"))
         effect = np.hstack([base * np.sqrt(self.base_factor), scale])
-        read = self.model.tied & (self.model.visits > 0)
+        read = self.model.tied & (self.model.occupation_counts > 0)
         return row_squares(effect - read @ effect / max(read.sum(), 1))
 
     @cached_property

@@ -10,12 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from gravlogger.survey.arrays import Floats
+from gravlogger.survey.arrays import Floats, ratio, row_squares
 from gravlogger.survey.meter_errors import Evidence, MeterErrors, learn_errors
 from gravlogger.survey.network.least_squares import Estimate, LeastSquares
 from gravlogger.survey.network.model import Model
 from gravlogger.survey.network.noise import Noise
-from gravlogger.survey.network.sums import ratio, row_squares
 
 _TIES_IN_BLOCK = 4
 # Sums over many rows need few probes: this many entries give them to a few per cent.

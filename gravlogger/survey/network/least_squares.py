@@ -6,7 +6,7 @@ coefficients, W the weights, w a station's sum of weights and c its weighted mea
     S = BᵀWB − Σ w·c·cᵀ        variance of the station = 1/w + cᵀS⁻¹c
 
 and only those entries of S⁻¹ are needed at which S has one. A *hub*, a station that very many
-runs visit, would fill S, so it stays an unknown.
+runs occupy, would fill S, so it stays an unknown.
 """
 
 from collections.abc import Callable
@@ -15,9 +15,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from gravlogger.survey.arrays import Flags, Floats, Integers
+from gravlogger.survey.arrays import Flags, Floats, Integers, ratio, totals
 from gravlogger.survey.network.cholesky import Cholesky, Pattern
-from gravlogger.survey.network.sums import ratio, sum_by
 
 # A trace of weight on doubtful unknowns turns a singular system into one with huge variances.
 _RIDGE = 1e-11
@@ -97,19 +96,19 @@ class LeastSquares:
             coefficients = np.c_[coefficients, layout.at_hub]
         self.layout, self.weights, self._coefficients = layout, weights, coefficients
         station, stations = layout.station, len(layout.eliminated)
-        total = sum_by(station, weights, stations)
+        total = totals(station, weights, stations)
         self.own_variance = ratio(layout.eliminated, total)
         self._share = weights * self.own_variance[station]
-        self._mean = sum_by(layout.member, (coefficients * self._share[:, None]))
+        self._mean = totals(layout.member, (coefficients * self._share[:, None]))
         self._products = coefficients[:, layout.slots[0]] * coefficients[:, layout.slots[1]]
 
         entries = layout.pattern.entry_count
-        normal = sum_by(layout.slot_entry, (self._products * weights[:, None]), entries)
+        normal = totals(layout.slot_entry, (self._products * weights[:, None]), entries)
         diagonal = normal[layout.diagonal[doubtful]]
         self._ridge = np.zeros(layout.size)
         self._ridge[doubtful] = np.where(diagonal > 0, _RIDGE * diagonal, 1)
-        summed = sum_by(layout.member, (coefficients * weights[:, None]))
-        normal -= sum_by(layout.pair_entry, summed[layout.left] * self._mean[layout.right], entries)
+        summed = totals(layout.member, (coefficients * weights[:, None]))
+        normal -= totals(layout.pair_entry, summed[layout.left] * self._mean[layout.right], entries)
         normal[layout.diagonal] += self._ridge
         self._cholesky = Cholesky(layout.pattern, normal)
 
@@ -182,14 +181,14 @@ class LeastSquares:
         layout, count = self.layout, len(self._mean)
         inverse = self._inverse[layout.pair_entry]
         mirrored = np.where(layout.left == layout.right, 0, inverse * self._mean[layout.left])
-        return sum_by(layout.left, inverse * self._mean[layout.right], count) + sum_by(
+        return totals(layout.left, inverse * self._mean[layout.right], count) + totals(
             layout.right, mirrored, count
         )
 
     @cached_property
     def station_variance(self) -> Floats:
         layout, stations = self.layout, len(self.own_variance)
-        shared = sum_by(layout.member_group, self._mean * self._inverse_times_mean, stations)
+        shared = totals(layout.member_group, self._mean * self._inverse_times_mean, stations)
         variance = self.own_variance + shared[:stations]
         variance[layout.hubs] = self.unknown_variance[layout.hub_columns]
         return variance

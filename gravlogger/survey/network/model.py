@@ -13,28 +13,24 @@ from scipy.sparse.csgraph import connected_components
 from gravlogger.survey.arrays import Flags, Floats, Integers
 from gravlogger.survey.meter_kinds import meter_kind
 from gravlogger.survey.network.least_squares import Layout, LeastSquares
+from gravlogger.survey.occupations import LONGEST_GAP_S
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings.adjustment import AdjustmentSettings
-from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL, Observations, Ties
+from gravlogger.survey.solution import Observations, Ties
 
 _HUB_STRETCHES = 12
 _FIXED_BELOW_MGAL = 1e-7
 # Readings that all show the same last digit have no scatter, which says nothing of their error.
 _SMALLEST_STATED_SD_MGAL = 1e-6
-_OCCUPATION_GAP_S = 3600
 _LARGEST_SCALE_SD = 0.02
 # A drift term is given up if its error is this many times that of an observation.
 _LARGEST_DRIFT_SD = {"full": 10.0, "formal": 1000.0}
 
 
-def known_sd_mgal(places: Places) -> Floats:
-    return np.nan_to_num(places.gravity_sd_mgal, nan=ASSUMED_BASE_SD_MGAL)
-
-
 def opens_occupation(rows: Observations) -> Flags:
     """Where single readings begin a new set-up."""
     moved = (np.diff(rows.station) != 0) | (np.diff(rows.run) != 0)
-    return np.asarray(np.r_[True, moved | (np.diff(rows.time_s) > _OCCUPATION_GAP_S)] | rows.tare)
+    return np.asarray(np.r_[True, moved | (np.diff(rows.time_s) > LONGEST_GAP_S)] | rows.tare)
 
 
 class Model:
@@ -89,15 +85,15 @@ class Model:
 
     def _tie_stations(self) -> None:
         places, station = self.places, self.observations.station
-        self.visits = np.bincount(station[self._opens_occupation], minlength=len(places))
-        self.known = places.base & np.isfinite(places.gravity_mgal)
-        self.known_sd_mgal = known_sd_mgal(places)
-        anchors = self.known & (self.visits > 0)
+        self.occupation_counts = np.bincount(station[self._opens_occupation], minlength=len(places))
+        self.known = places.known
+        self.known_sd_mgal = places.known_sd_mgal
+        anchors = self.known & (self.occupation_counts > 0)
         self.fixed = anchors & (self.known_sd_mgal < _FIXED_BELOW_MGAL)
         self.weighted = np.flatnonzero(anchors & ~self.fixed)
         self.bases_pull = len(self.weighted) > 0 and anchors.sum() > 1
         self.unread_variance = np.where(self.known & ~anchors, self.known_sd_mgal**2, 0)
-        self.is_tie = (self.known | (self.visits > 1))[station]
+        self.is_tie = (self.known | (self.occupation_counts > 1))[station]
 
         nodes = len(places) + self._stretches
         links = sparse.csr_array(
@@ -142,13 +138,13 @@ class Model:
             size += meters
         self._doubtful = np.arange(self._stretches, size)
 
-        a_visit = np.zeros(len(self.places), dtype=np.int64)
-        a_visit[rows.station] = np.arange(self.count)
+        a_row = np.zeros(len(self.places), dtype=np.int64)
+        a_row[rows.station] = np.arange(self.count)
         held = self.fixed.copy()
         held[self._pinned] = True
         self._layout = Layout(
             self.station,
-            np.column_stack(columns)[np.r_[: self.count, a_visit[self.weighted]]],
+            np.column_stack(columns)[np.r_[: self.count, a_row[self.weighted]]],
             size,
             held,
             self._hubs[~held[self._hubs]],

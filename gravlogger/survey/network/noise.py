@@ -12,10 +12,9 @@ from typing import Self
 
 import numpy as np
 
-from gravlogger.survey.arrays import Floats, Integers
+from gravlogger.survey.arrays import Floats, Integers, row_squares
 from gravlogger.survey.network.model import Model
-from gravlogger.survey.network.sums import row_squares
-from gravlogger.survey.solution import ASSUMED_BASE_SD_MGAL
+from gravlogger.survey.places import ASSUMED_BASE_SD_MGAL
 
 _EXACT_UP_TO_ROWS = 400
 # Periods of M2, S2, K1 and O1, and a typical share of each in what a tide model leaves out.

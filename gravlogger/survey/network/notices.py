@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from gravlogger.survey.advice import Advice
-from gravlogger.survey.arrays import Flags
+from gravlogger.survey.arrays import Flags, ratio
 from gravlogger.survey.network.fit import Fit
 from gravlogger.survey.network.model import Model
 from gravlogger.survey.network.statistics import ChiSquare
-from gravlogger.survey.network.sums import ratio
 from gravlogger.survey.table import format_time
 from gravlogger.text import counted
 
@@ -37,7 +36,7 @@ def notices(fit: Fit, test: ChiSquare, outliers: Flags, downweighted: Flags) -> 
 
 def _untied_parts(model: Model) -> Iterator[Advice]:
     parts: dict[int, list[str]] = {}
-    for row in np.flatnonzero(~model.tied & (model.visits > 0)):
+    for row in np.flatnonzero(~model.tied & (model.occupation_counts > 0)):
         parts.setdefault(model.part[row], []).append(model.places.station[row])
     for names in parts.values():
         more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, Integers
+from gravlogger.survey.arrays import Flags, Floats, Integers, ratio
 from gravlogger.survey.network.fit import Fit
 from gravlogger.survey.network.model import Model
 from gravlogger.survey.network.statistics import fails_tau_test
-from gravlogger.survey.network.sums import ratio
 
 _MOST_ROUNDS = 20
 _SETTLED = 0.1

@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gravlogger.survey.arrays import Floats, Integers
+from gravlogger.survey.arrays import Floats, Integers, ratio, row_squares, totals
 from gravlogger.survey.network.fit import Fit
 from gravlogger.survey.network.learning import STARTING_FREEDOM
-from gravlogger.survey.network.sums import ratio, row_squares, sum_by
 
 _PROBES = 16
 _ESTIMATE_MARGIN = 0.6
@@ -87,8 +86,8 @@ def _variance_left(fit: Fit, gain: Floats) -> Floats:
     squares = (system.weights * fit.first_estimate.residuals**2)[: len(rows)]
     best = np.zeros(len(fit.model.ties.runs))
     np.maximum.at(best, rows.run, gain)
-    left = np.maximum(sum_by(rows.meter, squares)[rows.meter] - best[rows.run], 0)
-    freedom = sum_by(rows.meter, system.redundancy[: len(rows)])[rows.meter]
+    left = np.maximum(totals(rows.meter, squares)[rows.meter] - best[rows.run], 0)
+    freedom = totals(rows.meter, system.redundancy[: len(rows)])[rows.meter]
     return np.asarray((STARTING_FREEDOM + left) / (STARTING_FREEDOM + np.maximum(freedom - 1, 0)))
 
 

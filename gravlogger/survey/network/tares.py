@@ -10,11 +10,10 @@ from statistics import NormalDist
 import numpy as np
 
 from gravlogger.survey.advice import Advice
-from gravlogger.survey.arrays import Floats, Integers
+from gravlogger.survey.arrays import Floats, Integers, totals
 from gravlogger.survey.network.fit import Fit
 from gravlogger.survey.network.model import Model, opens_occupation
 from gravlogger.survey.network.robust import fair_shrink
-from gravlogger.survey.network.sums import sum_by
 from gravlogger.survey.network.suspects import find_suspects
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings.adjustment import AdjustmentSettings
@@ -168,9 +167,9 @@ def _as_occupations(ties: Ties) -> tuple[Ties, Integers]:
     group, first = np.cumsum(opens) - 1, np.flatnonzero(opens)
     count = np.bincount(group)
     means = {
-        name: sum_by(group, getattr(rows, name)) / count
+        name: totals(group, getattr(rows, name)) / count
         for name in ("time_s", "reading_mgal", "correction_mgal")
     }
-    sd_mgal = np.sqrt(sum_by(group, rows.sd_mgal**2)) / count
+    sd_mgal = np.sqrt(totals(group, rows.sd_mgal**2)) / count
     means_of = rows.take(first).with_columns(count=count, sd_mgal=sd_mgal, **means)
     return replace(ties, observations=means_of), first

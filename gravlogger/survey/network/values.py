@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from gravlogger.survey.arrays import Flags, Floats, texts
+from gravlogger.survey.arrays import Flags, Floats, ratio, texts, totals
+from gravlogger.survey.meter_kinds import UNCALIBRATED_SCALE_SD
 from gravlogger.survey.network.fit import Fit
-from gravlogger.survey.network.model import known_sd_mgal
-from gravlogger.survey.network.sums import ratio, sum_by
 from gravlogger.survey.places import Places
-from gravlogger.survey.settings.meters import UNCALIBRATED_SCALE_SD
 from gravlogger.survey.solution import MeterValues, ObservationValues, StationValues
 from gravlogger.survey.terms import GRAVITY_TERMS, word_lists
 
@@ -17,12 +15,12 @@ _STATES = texts(["untied", "adjusted", "base"])
 
 def known_values(places: Places) -> StationValues:
     """What stations have with no observation at all."""
-    known = places.base & np.isfinite(places.gravity_mgal)
+    known = places.known
     return StationValues.of(
         len(places),
         gravity_mgal=np.where(known, places.gravity_mgal, np.nan),
         state=_STATES[2 * known],
-        base_sd_mgal=np.where(known, known_sd_mgal(places), 0),
+        base_sd_mgal=np.where(known, places.known_sd_mgal, 0),
         assumed=word_lists({"base": known & np.isnan(places.gravity_sd_mgal)}),
     )
 
@@ -108,5 +106,5 @@ def _variance_factors(fit: Fit) -> Floats:
 
 def _per_meter(fit: Fit, above: Floats, below: Floats) -> Floats:
     meter, meters = fit.model.observations.meter, len(fit.model.ties.meters)
-    top, bottom = (sum_by(meter, each[: len(meter)], meters) for each in (above, below))
+    top, bottom = (totals(meter, each[: len(meter)], meters) for each in (above, below))
     return ratio(top, bottom, np.nan, least=1e-3)

@@ -12,7 +12,6 @@ from gravlogger_drivers.registry import BUILT_IN
 
 BY_EYE_KINDS = ("lacoste", "askania", "worden", "sharpe")
 """Meters that can be read by eye. An Askania with a port has a driver as well."""
-UNCALIBRATED_SCALE_SD = 3e-4
 
 
 def _screw_terms(value: object) -> object:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gravlogger.survey.arrays import factorise
+from gravlogger.survey.arrays import codes
 from gravlogger.survey.loops import close_loops
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import Meter, Observations, Ties
@@ -25,7 +25,7 @@ class Walk:
                 hours += step_h
             tare = word == "!"
         self.visited, self.run, self.hours, self.tare = map(np.array, zip(*visits, strict=True))
-        self.station, self.names = factorise(self.visited.tolist())
+        self.station, self.names = codes(self.visited.tolist())
         known = np.array([bases.get(name, (np.nan, np.nan)) for name in self.names], dtype=float)
         self.places = Places.of(
             len(self.names),
