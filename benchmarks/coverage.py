@@ -16,12 +16,12 @@ from itertools import product
 import numpy as np
 
 from benchmarks.measuring import print_table, verdict
-from gravlogger.cli.programmes import simulated_cues
 from gravlogger.engine import actions
 from gravlogger.engine.importing import File
 from gravlogger.engine.journal import BYTES, Stamp
 from gravlogger.engine.results import Results
 from gravlogger.files.read import read_settings
+from gravlogger.playback.simulated import simulated_cues
 from gravlogger.store.trial import Trial
 from gravlogger.survey.anomalies import reduce_stations
 from gravlogger.survey.places import Places

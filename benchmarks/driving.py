@@ -13,11 +13,12 @@ from pathlib import Path
 from textual.events import Key
 from textual.pilot import Pilot
 
-from gravlogger.cli.playing import Programme, playing
+from gravlogger.cli.playing import playing
 from gravlogger.daemon.daemon import Daemon
 from gravlogger.dashboard.app import Dashboard
 from gravlogger.dashboard.session import Trainer
 from gravlogger.dashboard.widgets.deferred import Deferred
+from gravlogger.playback.programme import Programme
 from gravlogger_simulator.player import Cue, Player
 
 _PATIENCE_S = 30.0

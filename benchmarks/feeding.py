@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gravlogger.cli.programmes import simulated_cues
 from gravlogger.engine import actions
 from gravlogger.engine.importing import File
 from gravlogger.engine.journal import BYTES, Stamp
 from gravlogger.engine.results import Results
 from gravlogger.files.read import read_settings
+from gravlogger.playback.simulated import simulated_cues
 from gravlogger.store.trial import Trial
 from gravlogger_simulator import Fieldwork
 

@@ -25,7 +25,7 @@ from benchmarks.measuring import machine, print_table
 from gravlogger.analysis.interpretation.background import Background
 from gravlogger.analysis.interpretation.bodies import KINDS, Body
 from gravlogger.analysis.interpretation.fitting import fit_body
-from gravlogger.analysis.interpretation.interpret import interpret_profile
+from gravlogger.analysis.interpretation.from_profile import interpret_profile
 from gravlogger.analysis.interpretation.profile import Profile
 from gravlogger.cli.main import main as gravlogger
 from gravlogger_simulator import load_scenario

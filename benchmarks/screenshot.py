@@ -7,8 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.driving import opened, stepped
-from gravlogger.cli.programmes import simulated
 from gravlogger.dashboard.app import Dashboard
+from gravlogger.playback.simulated import simulated
 from gravlogger_simulator import Day, load_scenario
 
 _SIZE = (120, 36)

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gravlogger.analysis.density import estimate
+from gravlogger.analysis.interpretation.assumptions import Assumptions
 from gravlogger.analysis.interpretation.bodies import Body
-from gravlogger.analysis.interpretation.interpret import Assumptions, interpret_profile
+from gravlogger.analysis.interpretation.from_profile import interpret_profile
 from gravlogger.analysis.interpretation.profile import Profile
 from gravlogger.analysis.result import Analysis
 from gravlogger.api.conventions import Values, broadcast, columns, settings_of, warn

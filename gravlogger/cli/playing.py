@@ -1,17 +1,16 @@
 """Joins the simulator's player to a daemon, with or without the dashboard."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 from gravlogger.cli.output import progress_bar
 from gravlogger.daemon.daemon import Daemon
 from gravlogger.daemon.played import PlayedLogger
-from gravlogger_simulator import Practice
-from gravlogger_simulator.player import Cue, Player
+from gravlogger.playback.programme import Programme
+from gravlogger_simulator.player import Player
 
 _WATCHED_S = 120.0
 """How long it takes on the dashboard, if no speed is given."""
@@ -19,18 +18,9 @@ _FASTEST_WATCHED = 300.0
 _PRACTICE_SPEED = 5.0
 
 
-@dataclass(frozen=True)
-class Programme:
-    name: str
-    start_s: float
-    end_s: float
-    cues: Iterable[Cue]
-    practice: Practice | None = None
-    """The meter that the user handles, if no crew is played."""
-
-
 @contextmanager
 def playing(programme: Programme, survey: Path, speed: float) -> Iterator[tuple[Player, Daemon]]:
+    """A daemon on the survey and the player that feeds it, which has not started yet."""
     logger = PlayedLogger(programme.start_s)
     player = Player(logger, programme.name, speed, programme.start_s, programme.end_s)
     logger.transport = player
@@ -41,6 +31,7 @@ def playing(programme: Programme, survey: Path, speed: float) -> Iterator[tuple[
 
 
 def play(programme: Programme, survey: Path, speed: float | None, *, headless: bool) -> None:
+    """Play to the end, or until the user leaves the dashboard."""
     watched = min(max((programme.end_s - programme.start_s) / _WATCHED_S, 1), _FASTEST_WATCHED)
     watched = _PRACTICE_SPEED if programme.practice else watched
     speed = speed or (math.inf if headless else watched)

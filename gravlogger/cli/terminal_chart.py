@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gravlogger.survey.arrays import Floats
-from gravlogger.survey.chart import Chart, Series
+from gravlogger.survey.chart import BRAILLE_BITS, Chart, Series, multiples, round_step
 from gravlogger.survey.table import format_time
 from gravlogger.text import one_line
 
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 _COLOURS = ["cyan", "yellow", "magenta", "green", "red", "blue", "default"]
 _LINE_SIGNS = ".-~=:^,"
 _POINT_SIGNS = "ox+*#@%"
-_BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 _TIME_STEPS_S = [1, 5, 15, 60, 300, 900, 1800, *(3600 * hours for hours in (1, 2, 3, 6, 12, 24))]
 _TO_ASCII = str.maketrans(
     {"│": "|", "┤": "+", "└": "+", "─": "-", "┬": "+", "µ": "u", "−": "-", "±": "+-", "°": " deg"}
@@ -134,7 +133,7 @@ class _Canvas:
         cells = rows.astype(int), columns.astype(int)
         self._signs[cells], self._styles[cells] = sign, style
         if not sign:
-            bits = _BRAILLE_BITS[(4 * rows).astype(int) % 4, (2 * columns).astype(int) % 2]
+            bits = BRAILLE_BITS[(4 * rows).astype(int) % 4, (2 * columns).astype(int) % 2]
             np.bitwise_or.at(self._dots, cells, bits)
 
     def draw_points(self, series: Series, sign: str, style: str) -> None:
@@ -170,28 +169,19 @@ def _x_axis(canvas: _Canvas, ticks: Ticks) -> tuple[str, str]:
     return "".join(axis), captions
 
 
-def _multiples(low: float, high: float, step: float) -> list[float]:
-    return [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
-
-
-def _round_step(least: float) -> float:
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
-
-
 def _number_ticks(low: float, high: float, most: int) -> Ticks:
-    step = _round_step((high - low) / most)
+    step = round_step((high - low) / most)
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
     form = f".{decimals}f" if decimals < 8 and step < 1e8 else ".6g"
-    return [(value, format(value, form)) for value in _multiples(low, high, step)]
+    return [(value, format(value, form)) for value in multiples(low, high, step)]
 
 
 def _time_ticks(low_s: float, high_s: float, most: int) -> Ticks:
     least_s = (high_s - low_s) / most
     step_s = next((step for step in _TIME_STEPS_S if step >= least_s), 0.0)
-    step_s = step_s or 86_400 * _round_step(least_s / 86_400)
+    step_s = step_s or 86_400 * round_step(least_s / 86_400)
     ticks, day = [], ""
-    for time_s in _multiples(low_s, high_s, step_s):
+    for time_s in multiples(low_s, high_s, step_s):
         date, clock = format_time(time_s).split()[:2]
         clock = clock if step_s < 60 else clock[:5]
         ticks.append(

@@ -1,11 +1,15 @@
 """What a chart shows. The terminal, the dashboard and the figures each draw it their own way."""
 
 from dataclasses import dataclass
+from math import ceil, floor, log10
 from typing import Literal
 
 import numpy as np
 
 from gravlogger.survey.arrays import Floats
+
+BRAILLE_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
+"""By row and column: what each dot adds to the blank braille character."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,3 +53,14 @@ def _padded(values: Floats, share: float, if_flat: float) -> tuple[float, float]
     size = max(abs(low), abs(high))
     margin = share * (high - low) if high - low > 1e-12 * size else max(if_flat, 1e-9 * size)
     return low - margin, high + margin
+
+
+def round_step(least: float, unit: float = 1.0) -> float:
+    """The smallest step of 1, 2 or 5 times a power of ten units that is ``least`` or more."""
+    power = unit * 10.0 ** floor(log10(least / unit))
+    return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
+
+
+def multiples(low: float, high: float, step: float) -> list[float]:
+    """Where an axis from ``low`` to ``high`` has its ticks."""
+    return [count * step for count in range(ceil(low / step), floor(high / step) + 1)]

@@ -8,16 +8,18 @@ readings already carry height × the station's assumed gradient, so with g(h) th
 which is positive where gravity falls upward. The slope is that of a weighted straight line.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
+from gravlogger.errors import InputError
 from gravlogger.survey.arrays import Floats, Integers, totals
 from gravlogger.survey.network.adjustment import treated_fit
 from gravlogger.survey.network.fit import Fit
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings.adjustment import AdjustmentSettings
 from gravlogger.survey.solution import Ties
+from gravlogger.survey.table import Table
 
 LEAST_SPAN_M = 0.2
 _SAME_LEVEL_M = 0.05
@@ -59,6 +61,16 @@ def vertical_gradients(ties: Ties, places: Places, settings: AdjustmentSettings)
     split = replace(ties, observations=ties.observations.with_columns(station=station))
     fit = treated_fit(split, levels, settings).fit
     return [found for ladder in ladders if (found := _gradient(fit, *ladder))]
+
+
+def gradient_table(found: list[Gradient]) -> Table:
+    """A row for each station. Refuses a survey that gave none."""
+    if not found:
+        raise InputError(
+            f"no station was read at instrument heights {LEAST_SPAN_M} m or more apart: "
+            "give all levels one station name, and each reading its instrument_height_m"
+        )
+    return Table.from_rows([asdict(each) for each in found])
 
 
 def _stations_with_levels(station: Integers, height_m: Floats, count: int) -> Integers:

@@ -21,6 +21,11 @@ class Table(dict[str, NDArray[Any]]):
     def __init__(self, columns: Mapping[str, ArrayLike]) -> None:
         super().__init__({name: _as_column(values) for name, values in columns.items()})
 
+    @classmethod
+    def from_rows(cls, rows: Sequence[Mapping[str, Any]]) -> "Table":
+        """There is at least one row, and all have the same keys."""
+        return cls({name: [row[name] for row in rows] for name in rows[0]})
+
     @property
     def row_count(self) -> int:
         return len(next(iter(self.values()), ()))

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
+from gravlogger.analysis.interpretation.assumptions import Assumptions
 from gravlogger.analysis.interpretation.background import Background
 from gravlogger.analysis.interpretation.bodies import Body, G
+from gravlogger.analysis.interpretation.curve import read_features
 from gravlogger.analysis.interpretation.fitting import fit_body
-from gravlogger.analysis.interpretation.interpret import Assumptions, interpret_profile
+from gravlogger.analysis.interpretation.from_profile import interpret_profile
 from gravlogger.analysis.interpretation.profile import Profile
-from gravlogger.analysis.interpretation.reading import read_features
 from gravlogger.analysis.interpretation.routes import follow_routes
 from gravlogger.analysis.interpretation.stations import interpret_stations
 from gravlogger.analysis.layout import choose_stations, lay_out

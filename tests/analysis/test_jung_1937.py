@@ -5,6 +5,7 @@ from math import atan2, degrees, pi, radians, sqrt
 import numpy as np
 import pytest
 
+from gravlogger.analysis.interpretation.assumptions import Assumptions
 from gravlogger.analysis.interpretation.bodies import Body, G
 from gravlogger.analysis.interpretation.checks import (
     finite_share,
@@ -12,7 +13,7 @@ from gravlogger.analysis.interpretation.checks import (
     strip_worst_errors,
 )
 from gravlogger.analysis.interpretation.features import Features
-from gravlogger.analysis.interpretation.interpret import Assumptions, interpret_features
+from gravlogger.analysis.interpretation.from_features import interpret_features
 from gravlogger.analysis.interpretation.mass import body_size_m
 from gravlogger.analysis.interpretation.routes import follow_routes
 from gravlogger.errors import InputError

@@ -3,7 +3,7 @@ import io
 import pytest
 
 from benchmarks.driving import stepped
-from gravlogger.cli.programmes import practised
+from gravlogger.playback.simulated import practised
 from gravlogger_simulator import Practice, load_scenario
 
 

@@ -5,8 +5,8 @@ import re
 from contextlib import asynccontextmanager
 
 from benchmarks.driving import opened, stepped
-from gravlogger.cli.programmes import practised
 from gravlogger.daemon.tables import current_tables
+from gravlogger.playback.simulated import practised
 from gravlogger_simulator import Practice, load_scenario
 
 

@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from benchmarks.driving import stepped
-from gravlogger.cli.programmes import simulated
 from gravlogger.daemon.tables import current_tables
 from gravlogger.daemon.watching import TABLES
+from gravlogger.playback.simulated import simulated
 from gravlogger.store.latest import latest_lines
 from gravlogger.store.reader import Reader
 from gravlogger.store.selection import readings_of

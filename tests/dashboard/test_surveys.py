@@ -6,11 +6,11 @@ import pytest
 
 from benchmarks.dashboard import write_field_book
 from benchmarks.driving import opened, stepped
-from gravlogger.cli.programmes import simulated
 from gravlogger.daemon.channel import request
 from gravlogger.daemon.daemon import Daemon
 from gravlogger.daemon.sources import Sources
 from gravlogger.dashboard.screens.page import PAGES
+from gravlogger.playback.simulated import simulated
 from gravlogger_simulator import Day, load_scenario
 from tests.dashboard.crew import table
 

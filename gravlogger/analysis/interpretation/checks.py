@@ -5,9 +5,9 @@ from math import atan2, cos, hypot, isfinite, nan, sin, tan
 import numpy as np
 
 from gravlogger.analysis.interpretation.bodies import Body, Family
+from gravlogger.analysis.interpretation.curve import LOPSIDED, Curve
 from gravlogger.analysis.interpretation.features import WIDTH_SHARES, Features
 from gravlogger.analysis.interpretation.fitting import Fit
-from gravlogger.analysis.interpretation.reading import LOPSIDED, Curve
 from gravlogger.analysis.interpretation.routes import Answer
 from gravlogger.analysis.result import Analysis
 

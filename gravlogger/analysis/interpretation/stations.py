@@ -6,7 +6,8 @@ import numpy as np
 
 from gravlogger.analysis.density.relief import unit_attraction_mgal
 from gravlogger.analysis.interpretation.area import area_mass
-from gravlogger.analysis.interpretation.interpret import Assumptions, interpret_profile
+from gravlogger.analysis.interpretation.assumptions import Assumptions
+from gravlogger.analysis.interpretation.from_profile import interpret_profile
 from gravlogger.analysis.interpretation.mass import gauss_mass, point_geoid_m
 from gravlogger.analysis.interpretation.profile import Profile
 from gravlogger.analysis.interpretation.result import Interpretation

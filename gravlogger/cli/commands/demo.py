@@ -49,8 +49,8 @@ def demo(
     from tempfile import TemporaryDirectory
 
     from gravlogger.cli.playing import play
-    from gravlogger.cli.programmes import practised, simulated
     from gravlogger.cli.results import show_table
+    from gravlogger.playback.simulated import practised, simulated
     from gravlogger_simulator import Day, Practice, load_scenario
     from gravlogger_simulator.papers import csv_bytes
 
@@ -92,8 +92,8 @@ def replay(
 ) -> None:
     """Play a survey or a dump through a port into another survey, with its recorded times."""
     from gravlogger.cli.playing import play
-    from gravlogger.cli.programmes import replayed
     from gravlogger.cli.results import show_table
+    from gravlogger.playback.replayed import replayed
 
     if not headless:
         require_terminal("add --headless")

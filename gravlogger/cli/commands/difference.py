@@ -1,6 +1,5 @@
 """``gravlogger difference``"""
 
-from difflib import get_close_matches
 from typing import Annotated
 
 import typer
@@ -14,13 +13,12 @@ from gravlogger.cli.options import (
     SetOption,
     overrides,
 )
-from gravlogger.cli.output import print_table, tell, warn
-from gravlogger.errors import InputError
+from gravlogger.cli.output import print_table, warn
 
 
 @app.command(
     rich_help_panel=Panel.ANALYSIS,
-    epilog="Example: gravlogger difference line.gravlog --from P05 --to P08",
+    epilog="Example: gravlogger difference line.grav --from P05 --to P08",
 )
 def difference(
     files: FilesArgument,
@@ -36,39 +34,12 @@ def difference(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Give gravity differences between stations, with errors from the network's covariance."""
-    import numpy as np
-
     from gravlogger.cli.results import reduced
-    from gravlogger.survey.network import differences
-    from gravlogger.survey.table import Table
+    from gravlogger.survey.network.differences import difference_table
 
     with reduced(files, overrides(settings, columns) | {"method": "network"}) as results:
-        if not len(results.ties.observations):
-            raise InputError(
-                "there are no readings to adjust: give a survey, a dump or a field book"
-            )
-        places = results.places
-        rows = {name: row for row, name in enumerate(places.station)}
-        ends = ends or [name for name in rows if name != start]
-        first = np.full(len(ends), _row_of(start, rows))
-        second = np.array([_row_of(name, rows) for name in ends], dtype=np.int64)
-        difference_mgal, sd_mgal = differences(
-            results.ties, places, results.settings, first, second
+        table, advice = difference_table(
+            results.ties, results.places, results.settings, start, ends
         )
-        warn(results.advice)
-    if np.isnan(difference_mgal).any():
-        tell(f"warning: a station that no ties join to {start} has no difference")
-    table = {
-        "from_station": places.station[first],
-        "to_station": places.station[second],
-        "difference_mgal": difference_mgal,
-        "difference_sd_mgal": sd_mgal,
-    }
-    print_table(Table(table), form)
-
-
-def _row_of(name: str, rows: dict[str, int]) -> int:
-    if name not in rows:
-        nearest = get_close_matches(name, rows, n=1, cutoff=0)[0]
-        raise InputError(f"there is no station '{name}': the nearest name is '{nearest}'")
-    return rows[name]
+        warn([*results.advice, *advice])
+    print_table(table, form)

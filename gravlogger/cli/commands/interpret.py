@@ -87,7 +87,8 @@ def interpret(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Find the greatest depth and the mass of a simple body that explains an anomaly."""
-    from gravlogger.analysis.interpretation.interpret import Assumptions, interpret_features
+    from gravlogger.analysis.interpretation.assumptions import Assumptions
+    from gravlogger.analysis.interpretation.from_features import interpret_features
 
     if bool(files) == bool(features):
         raise typer.BadParameter("give either files or --feature")

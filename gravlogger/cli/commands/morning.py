@@ -96,5 +96,4 @@ def _report(survey: Path, verdicts: list[Verdict], form: Format) -> None:
     from gravlogger.survey.table import Table
 
     record(survey, verdicts)
-    rows = [asdict(each) for each in verdicts]
-    print_table(Table({name: [row[name] for row in rows] for name in rows[0]}), form)
+    print_table(Table.from_rows([asdict(each) for each in verdicts]), form)

@@ -59,7 +59,7 @@ def _probe(port: str, listen_s: float, form: Format) -> None:
         "framing": found.framing if found.baud else "",
         "example": found.example,
     }
-    print_table(Table({name: [value] for name, value in row.items()}), form)
+    print_table(Table.from_rows([row]), form)
     if not found.is_known:
         tell("No driver knows these lines. Declare their fields for the 'line' driver.")
     else:

@@ -21,7 +21,7 @@ _FAULT_FIELDS = {
 _USUAL_OUTAGE = {"after_s": 10, "duration_s": 20}
 
 
-class Kind(StrEnum):
+class Instrument(StrEnum):
     LACOSTE = "lacoste"
     ASKANIA = "askania"
     GNSS = "gnss"
@@ -50,7 +50,7 @@ def _parse_fault(text: str) -> dict[str, Any]:
 
 @app.command(rich_help_panel=Panel.TRY, epilog="Example: gravlogger simulate lacoste --tcp 4001")
 def simulate(
-    kind: Annotated[Kind, typer.Argument(metavar="KIND", help="lacoste, askania or gnss.")],
+    kind: Annotated[Instrument, typer.Argument(metavar="KIND", help="lacoste, askania or gnss.")],
     tcp_port: Annotated[
         int | None,
         typer.Option(

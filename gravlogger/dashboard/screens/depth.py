@@ -36,7 +36,7 @@ class DepthPage(AnalysisPage["Interpretation"]):
     _contrast: float | None = None
 
     def analyse(self, stations: Table, settings: Settings) -> "Interpretation":
-        from gravlogger.analysis.interpretation.interpret import Assumptions
+        from gravlogger.analysis.interpretation.assumptions import Assumptions
         from gravlogger.analysis.interpretation.stations import interpret_stations
 
         assumed = Assumptions(self._body, self.trend, contrast=self._contrast)

@@ -19,12 +19,12 @@ from gravlogger.dashboard.words import (
     lines,
     typed,
 )
+from gravlogger.survey.chart import BRAILLE_BITS
 from gravlogger.survey.next_station import Proposal
 from gravlogger.text import counted
 
 _LEVEL_ARCSEC = 15
 _BUBBLE_STEPS_ARCSEC = (5, _LEVEL_ARCSEC, 40)
-_DOTS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 _LEAST_TRACE_MGAL = 0.02
 _TRACE_POINTS = 100
 
@@ -90,7 +90,7 @@ def trace(readings: Status, width: int, rows: int) -> list[Content]:
     y = np.clip((top_mgal - values) / span_mgal * 4 * rows, 0, 4 * rows - 1).astype(int)
     x = np.arange(len(values)) * 2 * width // max(len(values), min(2 * width, _TRACE_POINTS))
     cells = np.zeros((rows, width), dtype=int)
-    np.bitwise_or.at(cells, (y[used] // 4, x[used] // 2), _DOTS[y[used] % 4, x[used] % 2])
+    np.bitwise_or.at(cells, (y[used] // 4, x[used] // 2), BRAILLE_BITS[y[used] % 4, x[used] % 2])
     cells[y[~used] // 4, x[~used] // 2] = -1
     drawn = ["".join("×" if c < 0 else chr(0x2800 + c) if c else " " for c in row) for row in cells]
     scale = [f" ±{span_mgal / 2:.3g}"[:8] if span_mgal > 2 else f" ±{span_mgal / 2:.3f}"]

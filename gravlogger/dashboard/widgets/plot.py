@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from itertools import cycle
-from math import ceil, floor, log10
 from string import ascii_lowercase
 
 import numpy as np
@@ -13,7 +12,7 @@ from textual_plot import HiResMode, NumericAxisFormatter, PlotWidget
 from gravlogger.dashboard.widgets.deferred import Deferred
 from gravlogger.dashboard.widgets.label import Label, entitle
 from gravlogger.dashboard.words import FAINT, line, lines
-from gravlogger.survey.chart import Chart, Series
+from gravlogger.survey.chart import Chart, Series, multiples, round_step
 from gravlogger.survey.table import format_time
 
 _COLOURS = {
@@ -173,10 +172,7 @@ def _thinned(series: Series) -> np.ndarray:
 
 def _ticks(low: float, high: float, most: int, steps: Sequence[float] = ()) -> list[float]:
     least = (high - low) / most
-    unit = steps[-1] if steps else 1.0
-    power = unit * 10.0 ** floor(log10(least / unit))
-    rounded = (factor * power for factor in (1, 2, 5, 10))
-    step = next(each for each in (*steps, *rounded) if each >= least)
-    ticks = [count * step for count in range(ceil(low / step), floor(high / step) + 1)]
+    step = next((each for each in steps if each >= least), None)
+    ticks = multiples(low, high, step or round_step(least, steps[-1] if steps else 1.0))
     # One tick gives no scale.
     return ticks if len(ticks) > 1 else _ticks(low, high, most + 1, steps)

@@ -1,12 +1,17 @@
 """Differences between stations, with errors from the covariance of the network."""
 
+from difflib import get_close_matches
+
 import numpy as np
 
+from gravlogger.errors import InputError
+from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import Floats, Integers
 from gravlogger.survey.network.adjustment import treated_fit
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings.adjustment import AdjustmentSettings
 from gravlogger.survey.solution import Ties
+from gravlogger.survey.table import Table
 
 _PAIRS_AT_ONCE = 64
 
@@ -31,3 +36,31 @@ def differences(
     gravity_mgal = model.start_mgal + fit.estimate.gravity
     joined = np.where(model.joined(first, second), 1, np.nan)
     return (gravity_mgal[second] - gravity_mgal[first]) * joined, np.sqrt(variance) * joined
+
+
+def difference_table(
+    ties: Ties, places: Places, settings: AdjustmentSettings, start: str, ends: list[str] | None
+) -> tuple[Table, list[Advice]]:
+    """From the station ``start`` to each of ``ends``, or else to all others."""
+    if not len(ties.observations):
+        raise InputError("there are no readings to adjust: give a survey, a dump or a field book")
+    rows = {name: row for row, name in enumerate(places.station)}
+    ends = ends or [name for name in rows if name != start]
+    first = np.full(len(ends), _row_of(start, rows))
+    second = np.array([_row_of(name, rows) for name in ends], dtype=np.int64)
+    difference_mgal, sd_mgal = differences(ties, places, settings, first, second)
+    table = {
+        "from_station": places.station[first],
+        "to_station": places.station[second],
+        "difference_mgal": difference_mgal,
+        "difference_sd_mgal": sd_mgal,
+    }
+    unjoined = Advice("unjoined", f"a station that no ties join to {start} has no difference")
+    return Table(table), [unjoined] if np.isnan(difference_mgal).any() else []
+
+
+def _row_of(name: str, rows: dict[str, int]) -> int:
+    if name not in rows:
+        nearest = get_close_matches(name, rows, n=1, cutoff=0)[0]
+        raise InputError(f"there is no station '{name}': the nearest name is '{nearest}'")
+    return rows[name]

@@ -1,56 +1,25 @@
-"""Simple bodies from a profile, or from features read by hand."""
+"""Simple bodies from a profile: each is fitted, ranked, and checked by its direct routes."""
 
-from dataclasses import dataclass, replace
-from math import isfinite
+from dataclasses import replace
 
 import numpy as np
 
 from gravlogger.analysis.interpretation import checks, ranking
+from gravlogger.analysis.interpretation.assumptions import Assumptions
 from gravlogger.analysis.interpretation.background import Background
-from gravlogger.analysis.interpretation.bodies import KINDS, Body, Family, kind_named
+from gravlogger.analysis.interpretation.bodies import KINDS, Body, Family
+from gravlogger.analysis.interpretation.curve import Curve, read_features
+from gravlogger.analysis.interpretation.describing import describe_body
 from gravlogger.analysis.interpretation.features import Features
 from gravlogger.analysis.interpretation.fitting import Fit
-from gravlogger.analysis.interpretation.mass import gauss_mass, point_geoid_m, profile_geoid_m
+from gravlogger.analysis.interpretation.mass import gauss_mass, profile_geoid_m
 from gravlogger.analysis.interpretation.profile import Profile
-from gravlogger.analysis.interpretation.reading import Curve, read_features
 from gravlogger.analysis.interpretation.result import Interpretation, row_of, row_of_fit
-from gravlogger.analysis.interpretation.routes import ROUTES, Answer, follow_routes
-from gravlogger.errors import InputError
+from gravlogger.analysis.interpretation.routes import follow_routes
 from gravlogger.survey.arrays import Floats
 from gravlogger.survey.chart import Chart, Series
-from gravlogger.survey.settings.section import density_in_g_per_cm3
 
-_WIDEST_DISAGREEMENT = 0.25
 _FLAT_MGAL = 1e-7
-
-
-@dataclass(frozen=True)
-class Assumptions:
-    """What the interpreter knows or wants beforehand."""
-
-    body: str | None = None
-    """If ``None``, the bodies that fit are ranked."""
-    trend: bool | None = None
-    """Fit a linear trend. If ``None``, only where the stations call for one."""
-    zero_mgal: float | None = None
-    """The zero level, if it is not to be fitted."""
-    contrast: float | None = None
-    """In g/cm³, for the size of the body."""
-    strike_length_m: float | None = None
-    """The body's whole length across the profile."""
-
-    def __post_init__(self) -> None:
-        if self.body is not None:
-            kind_named(self.body)
-        if self.zero_mgal is not None and not isfinite(self.zero_mgal):
-            raise InputError("the zero level should be a number")
-        if self.contrast is not None and not 1e-6 < abs(self.contrast) <= 25_000:
-            raise InputError("the density contrast should be a number other than 0, in g/cm³")
-        if self.strike_length_m is not None and not self.strike_length_m > 0:
-            raise InputError("the length along strike should be above 0")
-        if self.contrast:
-            contrast = np.sign(self.contrast) * density_in_g_per_cm3(abs(self.contrast))
-            object.__setattr__(self, "contrast", float(contrast))
 
 
 def interpret_profile(profile: Profile, assumed: Assumptions | None = None) -> Interpretation:
@@ -112,20 +81,20 @@ def _choose(fits: list[Fit], assumed: Assumptions, result: Interpretation) -> li
 def _report(
     chosen: list[Fit], fits: list[Fit], assumed: Assumptions, result: Interpretation
 ) -> None:
-    readings: dict[Family, tuple[Features, Curve]] = {}
+    curves: dict[Family, tuple[Features, Curve]] = {}
     rows, contenders = [], ranking.contenders(fits)
     for fit in chosen:
         body, family = fit.body, fit.body.kind.family
-        if family not in readings:
+        if family not in curves:
             guides = (each for each in fits if each.body.kind.family is family)
-            readings[family] = read_features(next(g for g in guides if not ranking.flaw_of(g)))
-        answers = follow_routes(body.name, readings[family][0])
+            curves[family] = read_features(next(g for g in guides if not ranking.flaw_of(g)))
+        answers = follow_routes(body.name, curves[family][0])
         rows += [row_of(body.name, answer) for answer in answers]
         rows.append(row_of_fit(fit, "" if fit in contenders else "does not fit"))
         if fit is chosen[0]:
             checks.check_routes(body.name, answers, result)
     best = chosen[0]
-    features, curve = readings[best.body.kind.family]
+    features, curve = curves[best.body.kind.family]
     checks.check_stations(best, features, result)
     _add_background(best, assumed, result)
     result.charts = [_chart(best.background.profile, chosen, assumed)]
@@ -133,7 +102,7 @@ def _report(
         result.warn("narrow", f"The anomaly is as narrow as a {narrow_form}'s, or narrower.")
     else:
         result.bodies = [fit.body for fit in chosen]
-        _describe(best.body, features, curve, assumed, result)
+        describe_body(best.body, features, curve, assumed, result)
     result.enter(rows)
     if len(chosen) > 1:
         low, high = min(f.depth95_m[0] for f in chosen), max(f.depth95_m[1] for f in chosen)
@@ -153,31 +122,6 @@ def _add_background(fit: Fit, assumed: Assumptions, result: Interpretation) -> N
             f"A trend of {1000 * terms[-2]:.3g} mGal/km was fitted with the body."
         )
     result.add_finding("zero level at the centre", zero_mgal, "mGal")
-
-
-def _describe(
-    body: Body,
-    features: Features,
-    curve: Curve | None,
-    assumed: Assumptions,
-    result: Interpretation,
-) -> None:
-    result.add_features(features, body)
-    extreme_mgal = features.values.get("extreme_mgal", features.values.get("step_mgal", np.nan))
-    result.add_layer(extreme_mgal, assumed.contrast)
-    if body.name == "sphere":
-        result.add_finding(
-            "geoid above the centre", 1000 * point_geoid_m(body.mass, body.depth_m), "mm"
-        )
-    else:
-        distance_m = body.centre_m + body.reach_m(0.5) * np.linspace(-5, 5, 501)
-        relief_mm = 1000 * np.ptp(profile_geoid_m(distance_m, body.anomaly_mgal(distance_m)))
-        result.add_finding("relief of the geoid within five half widths", relief_mm, "mm")
-    result.add_size(body, assumed.contrast)
-    checks.check_zero_level(body, features, curve, result)
-    checks.check_two_dimensional(body, assumed.strike_length_m, result)
-    if body.name == "strip":
-        checks.add_strip_errors(body, features, result)
 
 
 def _add_shapeless(profile: Profile, assumed: Assumptions, result: Interpretation) -> None:
@@ -220,60 +164,3 @@ def _chart(profile: Profile, fits: list[Fit], assumed: Assumptions) -> Chart:
     sd_mgal = profile.sd_mgal if profile.has_errors else None
     series.append(Series("stations", x, profile.anomaly_mgal + zero_mgal, "points", sd_mgal))
     return Chart("Anomaly along the profile", "distance (m)", "anomaly (mGal)", series)
-
-
-def interpret_features(features: Features, assumed: Assumptions | None = None) -> Interpretation:
-    """The direct routes alone. Bodies are ranked by how well their routes agree."""
-    assumed, result = assumed or Assumptions(), Interpretation()
-    names = [assumed.body] if assumed.body else list(KINDS)
-    answers = {name: found for name in names if (found := follow_routes(name, features))}
-    if not answers:
-        example = ", ".join(ROUTES[names[0]][0].needs)
-        result.refuse("too_few", f"no route has all its features. For '{names[0]}' give {example}.")
-        return result
-    if assumed.body is None:
-        answers = _rank_by_agreement(answers, features, result)
-    for found in answers.values():
-        solved = sorted((each.body for each in found if each.body), key=lambda body: body.depth_m)
-        result.bodies += solved[len(solved) // 2 :][:1]
-    result.enter([row_of(name, each) for name, found in answers.items() for each in found])
-    if not result.bodies:
-        notes = "; ".join(
-            f"{each.route}: {each.note}" for found in answers.values() for each in found
-        )
-        reason = f"'{assumed.body}' does not fit ({notes})" if notes else "no simple body fits"
-        result.refuse("no_body", f"{reason}. Check the features and the zero level.")
-        result.add_features(features, None)
-        return result
-    best = result.bodies[0]
-    checks.check_routes(best.name, answers[best.name], result)
-    _describe(best, features, None, assumed, result)
-    distance_m = best.reach_m(0.5) * np.linspace(-3, 3, 301)
-    series = [
-        Series(f"{best.name}, {each.route}", distance_m, each.body.anomaly_mgal(distance_m))
-        for each in answers[best.name]
-        if each.body
-    ]
-    result.charts = [Chart("Each route's body", "distance (m)", "anomaly (mGal)", series)]
-    return result
-
-
-def _rank_by_agreement(
-    answers: dict[str, list[Answer]], features: Features, result: Interpretation
-) -> dict[str, list[Answer]]:
-    # Judged without their errors, so that poor features do not make every body fit.
-    exact = Features(features.values, {})
-    gaps = {name: checks.disagreement(follow_routes(name, exact)) for name in answers}
-    names = [
-        name
-        for name, found in answers.items()
-        if all(each.body for each in found) and not gaps[name] > _WIDEST_DISAGREEMENT
-    ]
-    names.sort(key=lambda name: np.nan_to_num(gaps[name], nan=np.inf))
-    if names:
-        result.remarks.append(f"Bodies that fit, the best first: {', '.join(names)}.")
-    if untested := [name for name in names if not isfinite(gaps[name])]:
-        result.warn(
-            "untested", f"One route cannot test a body ({', '.join(untested)}): give more features."
-        )
-    return {name: answers[name] for name in names}

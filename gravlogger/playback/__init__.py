@@ -1,0 +1,1 @@
+"""Demos, practice and replays: the one place where the simulator meets the logger."""
