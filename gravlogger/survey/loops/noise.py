@@ -97,7 +97,7 @@ class Propagation:
         self._noise, self._meters = noise, len(ties.meters)
         self._known: Flags = places.known
         self._base_sd = places.known_sd_mgal
-        self._scale_sd = np.array([meter.scale_sd for meter in ties.meters])
+        self._scale_sd = np.array([meter.scale_sd / meter.scale for meter in ties.meters])
         self._wandered = noise.wander.cumsum()
         self._hours = (rows.time_s - rows.time_s[:1]) / 3600
         phase = self._hours * (3600 * tau / _HALF_DAILY_PERIOD_S)

@@ -44,6 +44,13 @@ def test_scale_error_follows_the_difference_from_the_bases():
     assert two.scale_sd_mgal[1] == pytest.approx(0)
 
 
+def test_scale_error_is_that_of_the_factor_which_the_readings_already_hold():
+    # 100 units at 2 ± 0.001 mGal each are 200 ± 0.1 mGal.
+    walk = Walk("A B A", KNOWN)
+    walk.meters = [Meter("G1", "lacoste", scale=2.0, scale_sd=1e-3)]
+    assert walk.solve([0, 200, 0]).stations.scale_sd_mgal == pytest.approx([0, 0.1])
+
+
 def test_repeats_do_not_average_away_the_base_and_it_is_not_in_the_relative_error():
     stations = Walk("A B A B A B A", {"A": (0, 0.05)}).solve([0, 1, 0, 1, 0, 1, 0]).stations
     assert stations.base_sd_mgal == pytest.approx([0.05, 0.05])
