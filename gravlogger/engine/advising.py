@@ -14,6 +14,7 @@ from gravlogger.survey.advice import Advice
 from gravlogger.survey.calibrating import missing_table
 from gravlogger.survey.checks.visits import some_names
 from gravlogger.survey.corrections import UNCORRECTED_SD_MGAL
+from gravlogger.survey.table import format_time
 from gravlogger.text import counted
 
 if TYPE_CHECKING:
@@ -57,6 +58,7 @@ def gather_advice(results: Results) -> list[Advice]:
         *_about_occupations(results),
         *_about_meters(results),
         *_about_ties(results),
+        *_rival_readings(results),
         *clock_advice(engine.ledger),
         *review_of(results).advice,
         *results.terrain[1],
@@ -97,6 +99,15 @@ def _about_occupations(results: Results) -> Iterator[Advice]:
             f"up to 0.2 mGal in each, because {remedy}"
         )
         yield Advice("tide", message)
+    by_eye = {(s.origin, s.first, s.meter): s for s in results.engine.ledger.spans.all if s.values}
+    for row in np.flatnonzero(occupations.left_out > 0) if by_eye else ():
+        span = by_eye.get((occupations.origin[row], occupations.entry[row], occupations.meter[row]))
+        if span and occupations.count[row] and occupations.left_out[row] > len(span.values):
+            message = (
+                f"station {span.station} has a reading by eye, so what meter {span.meter} sent "
+                f"there is not used: if that was not meant, undo entry {span.values[0][0]}"
+            )
+            yield Advice("by_eye", message, span.station, float(occupations.time_s[row]))
     empty = (occupations.count == 0) & ~occupations.rejected & (occupations.problem == "")
     for row in np.flatnonzero(empty):
         station, meter = occupations.station[row], occupations.meter[row]
@@ -105,6 +116,26 @@ def _about_occupations(results: Results) -> Iterator[Advice]:
             "link and the raw lines, and occupy it again"
         )
         yield Advice("link", message, station, float(occupations.time_s[row]))
+
+
+def _rival_readings(results: Results) -> Iterator[Advice]:
+    """A file that was corrected and imported again brings a second version of a reading."""
+    readings = results.measured.pool.readings
+    at_once = np.flatnonzero((np.diff(readings.time_s) == 0) & (np.diff(readings.entry) != 0))
+    one, other = readings.take(at_once), readings.take(at_once + 1)
+    differ = (one.meter_value != other.meter_value) | (one.station != other.station)
+    rivals = np.flatnonzero(differ & (one.meter == other.meter) & ~(one.rejected | other.rejected))
+    if len(rivals):
+        row = rivals[0]
+        versions = (f"{each.meter_value[row]:.10g} at {each.station[row]}" for each in (one, other))
+        yield Advice(
+            "duplicate",
+            f"{counted(len(rivals), 'reading')} of meter {one.meter[row]} came in two versions, "
+            f"such as {' and '.join(versions)} for {format_time(one.time_s[row])}, and both are "
+            "used: if a file was corrected, undo its earlier import (see the files table)",
+            one.station[row],
+            float(one.time_s[row]),
+        )
 
 
 def _about_ties(results: Results) -> Iterator[Advice]:

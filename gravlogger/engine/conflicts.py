@@ -62,7 +62,7 @@ class _History:
         """Whether one action was done in a survey that held the other."""
         origin, number = later
         while origin != earlier[0] and (fork := fork_of(origin)):
-            origin, number = fork
+            origin, number = fork[0], fork[1] - 1  # The last entry that they share.
         if origin == earlier[0] and number >= earlier[1]:
             return True
         generations, places = self._generations, self._places

@@ -18,13 +18,15 @@ Selection = dict[str, Any]
 _SAME_TIME_S = 1.0
 
 
-def occupation(survey: Reader, number: int) -> Selection:
+def occupation(survey: Reader, number: int, *, for_dial: bool = False) -> Selection:
     """A negative number counts from the last."""
     everything = _table(survey, "occupations")
     count = everything.row_count
     if not 1 <= abs(number) <= count:
         raise InputError(f"there is no occupation {number}: the occupations table has {count}")
     found = everything.take([number - 1 if number > 0 else number])
+    if for_dial and not found["journal_entry"][0] and np.isnan(found["dial_cu"][0]):
+        raise InputError(f"occupation {number} has no dial value to correct: its rows are in mGal")
     when = format_time(as_seconds(found["time_utc"])[0])
     return _occupations(survey, found, f"the occupation of {found['station'][0]} at {when}")
 

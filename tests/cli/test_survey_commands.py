@@ -45,6 +45,11 @@ def test_a_later_file_adds_only_what_is_new_and_can_be_undone(run, survey, tmp_p
     assert gravity(run, "show", survey) == pytest.approx(GRAVITY, abs=1e-7)
 
 
+def test_a_corrected_file_is_not_averaged_with_its_old_version_in_silence(run, survey, tmp_path):
+    corrected = write(tmp_path, book=LOOP.replace("99.520", "99.530"))
+    assert "99.52 at 7 and 99.53 at 7" in run.ok("import", survey, *corrected).err
+
+
 def test_an_import_with_one_bad_file_adds_nothing(run, survey, tmp_path):
     files = write(tmp_path, good=LOOP.replace("06-01", "06-02"), bad="what is this\n")
     assert "bad.csv" in run.refused("import", survey, *files)
@@ -74,6 +79,8 @@ def test_edits_of_a_files_rows_change_the_results(run, survey):
     run.ok("edit", "reject", survey, "--reading", "2025-06-01T09:00:00Z")
     assert run.by_station("show", survey)["007"]["state"] == "provisional"
     assert len(run.rows("show", survey, "edits")) == 5
+    assert "no dial value to correct" in run.refused("edit", "dial", survey, 1, 3000)
+    assert "try 'Church'" in run.ok("edit", "place", survey, "Chruch", "--height", 3).err
     assert "no occupation 9" in run.refused("edit", "tare", survey, 9)
     assert "no station 'X'" in run.refused("edit", "rename", survey, "X", "Y")
 

@@ -152,6 +152,15 @@ def test_readings_by_eye_go_through_the_dial_factor():
     assert crew.gravity() == pytest.approx({"A": 0, "B": 2})
 
 
+def test_a_reading_by_eye_outranks_the_stream_and_says_so(crew):
+    crew.do("open", station="A")
+    crew.send(1.0, 1.0)
+    crew.do("read", value=5)
+    crew.do("close")
+    assert crew.column("occupations", "reading_mgal") == [5]
+    assert "by_eye" in crew.column("advice", "kind")
+
+
 def test_instrument_height_is_corrected_with_the_stations_gradient(crew):
     crew.do("place", station="B", gradient_mgal_per_m=0.25)
     crew.visit("A", 0.0, instrument_height_m=1)

@@ -149,6 +149,20 @@ def test_a_date_that_stays_across_midnight_gets_a_warning():
     assert "line 3: the clock passes midnight" in warnings(contents)
 
 
+@pytest.mark.parametrize(
+    ("clocks", "warning"),
+    [("23:30 24:00 00:25", "passes midnight"), ("11:30 12:15 1:05 1:50", "12-hour watch")],
+)
+def test_a_clock_that_runs_backward_gets_a_warning(clocks, warning):
+    contents = read(book("date\tutc", *(f"2024-03-14\t{clock}" for clock in clocks.split())))
+    assert warning in warnings(contents)
+
+
+def test_one_date_beside_two_clocks_gets_a_warning():
+    contents = read(book("date\tlocal time\tutc", "2024-03-14\t08:30\t19:30"))
+    assert "If it is the local date" in warnings(contents)
+
+
 def test_a_mistyped_date_does_not_take_the_date_above():
     contents = read(book("date\tutc", "2024-03-13\t15:09", "2024-03-41\t15:09", "\t15:10"))
     assert len(contents.readings) == 1

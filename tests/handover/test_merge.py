@@ -248,3 +248,14 @@ def test_copies_that_work_and_merge_at_random_end_with_everything_once(seed):
     for whole in wholes:
         assert whole.gravity() == pytest.approx(expected, abs=1e-6, rel=0)
         assert len(whole.column("readings", "station")) == 3 * (len(expected) - 1)
+
+
+def test_copies_that_part_at_a_setting_conflict_in_both_directions(run, tmp_path):
+    one, other, again = (tmp_path / name for name in ("one", "other", "again"))
+    run.ok("set", one, "tide=none")
+    shutil.copy(one, other)
+    run.ok("set", one, "density=2.2")
+    run.ok("set", other, "density=2.4")
+    shutil.copy(one, again)
+    for into, source in [(one, other), (other, again)]:
+        assert "conflict in the setting density" in run.ok("merge", into, source).err

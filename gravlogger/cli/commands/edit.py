@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from gravlogger.cli.acting import Choice, act_and_tell, amend, require_station
+from gravlogger.cli.acting import Choice, act_and_tell, act_on_station, amend, require_station
 from gravlogger.cli.app import NEGATIVE_NUMBERS, Panel, app
 from gravlogger.cli.options import MeterOption, SurveyArgument
 
@@ -156,7 +156,7 @@ def place(
     }
     if all(value is None for value in given.values()):
         raise typer.BadParameter("give at least one of the options")
-    act_and_tell(survey, "place", station=station, **given)
+    act_on_station(survey, "place", station, **given)
 
 
 @edit.command(epilog=_example("base hill.grav BASE --gravity 980612.345 --sd 0.01"))
@@ -168,8 +168,8 @@ def base(
     remove: RemoveOption = False,
 ) -> None:
     """Make a station a base. With no value it closes loops, and gets its value from its ties."""
-    act_and_tell(
-        survey, "place", station=station, base=not remove, gravity_mgal=gravity, gravity_sd_mgal=sd
+    act_on_station(
+        survey, "place", station, base=not remove, gravity_mgal=gravity, gravity_sd_mgal=sd
     )
 
 
@@ -180,7 +180,7 @@ def hammer(
     zones: Annotated[str, typer.Argument(metavar="ZONES", help="Heights above the station, in m.")],
 ) -> None:
     """Enter the heights of Hammer zones around a station."""
-    act_and_tell(survey, "hammer", station=station, zones=zones)
+    act_on_station(survey, "hammer", station, zones=zones)
 
 
 @app.command(rich_help_panel=Panel.FIELD, epilog="Example: gravlogger undo hill.grav")

@@ -44,6 +44,8 @@ def read_times(frame: Frame) -> Floats:
         clocks = np.where(np.isnan(clocks) & (days != ""), 0, clocks)
     frame.skip(np.isnan(clocks), "the row has no time")
     local_s = _midnights(frame, main, days) + clocks
+    if not days.any():
+        _check_second_clock(frame)
     return _to_utc(frame, main, local_s, zones)
 
 
@@ -159,17 +161,37 @@ def _check_converted_dates(frame: Frame, days: list[str]) -> None:
         )
 
 
+def _check_second_clock(frame: Frame) -> None:
+    """Beside a local clock and a UTC one, a bare date may be either's."""
+    local = [cell for cell in frame.header.cells if "local" in cell.lower()]
+    in_utc = [_HEADING_ZONE.search(frame.called(name).lower()) for name in ("time", "date")]
+    if local and in_utc[0] and not in_utc[1]:
+        frame.warn(
+            "date",
+            None,
+            f"the date is read as that of '{frame.called('time')}'. If it is the local date, give "
+            f"--column 'time={local[0].strip()}' and the setting timezone",
+        )
+
+
 def _check_dates(frame: Frame, local_s: Floats) -> None:
     """In a book that is kept in order, a date that was not changed or was mistyped stands out."""
     rows = np.flatnonzero(frame.kept)
     steps = np.diff(local_s[rows])
-    same_day = np.diff(local_s[rows] // DAY_S) == 0
-    if len(back := np.flatnonzero(same_day & (steps < -0.75 * DAY_S))):
+    day, clock_s = np.divmod(local_s[rows], DAY_S)
+    # 24:00 ends the day on which it is written.
+    same_day = (np.diff(day) == 0) & (clock_s[:-1] > 0)
+    after_24 = (clock_s[:-1] == 0) & (np.diff(day) == -1)
+    if len(back := np.flatnonzero((same_day | after_24) & (steps < -0.75 * DAY_S))):
         frame.warn(
             "date",
             int(rows[back[0] + 1]),
             "the clock passes midnight but the date stays: give this row its own date",
         )
+    noon = same_day & (steps < -0.25 * DAY_S) & (clock_s[1:] >= 3600)
+    if noon.any() and clock_s.max() < 13 * 3600 and (steps < 0).sum() == noon.sum():
+        message = "the clock goes back by hours, as a 12-hour watch does: add PM, or write 13:05"
+        frame.warn("date", int(rows[np.argmax(noon) + 1]), message)
     alone = (np.abs(steps[:-1]) > 0.9 * DAY_S) & (np.abs(steps[:-1] + steps[1:]) < 0.25 * DAY_S)
     if alone.any() and (steps < 0).sum() <= 1 + len(steps) / 50:
         message = "the date differs from that of the rows above and below: check it"
