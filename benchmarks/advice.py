@@ -52,9 +52,9 @@ class Mistake(NamedTuple):
 
 
 def _anywhere(draw: random.Random) -> dict[str, Any]:
-    visits = [(f"S{number}", 1) for number in range(1, STATIONS + 1)]
-    station, visit = draw.choice([*visits, ("BASE", 2), ("BASE", 3), ("BASE", 4)])
-    return {"station": station, "visit": visit}
+    occupations = [(f"S{number}", 1) for number in range(1, STATIONS + 1)]
+    station, occupation = draw.choice([*occupations, ("BASE", 2), ("BASE", 3), ("BASE", 4)])
+    return {"station": station, "occupation": occupation}
 
 
 def _dial(units: float) -> Callable[[random.Random], dict[str, Any]]:
@@ -72,7 +72,7 @@ def _tilt(draw: random.Random) -> dict[str, Any]:
 def _wrong_name(draw: random.Random) -> dict[str, Any]:
     """A station that was read before is read again, under the name of another such."""
     name = draw.choice([f"S{number}" for number in range(1, 2 * LOOP + 1) if number != 3])
-    return {"kind": "wrong_name", "station": "S3", "visit": 2, "name": name}
+    return {"kind": "wrong_name", "station": "S3", "occupation": 2, "name": name}
 
 
 def _tare(draw: random.Random) -> dict[str, Any]:
@@ -118,7 +118,7 @@ def simulated_day(crew: str, seed: int, *events: dict[str, Any]) -> Day:
 
 
 def advice_of(day: Day, first: int = 0) -> Iterator[tuple[list[Advice], list[Advice]]]:
-    """For each visit from the first on: the live advice just before the close, and all after it."""
+    """For each occupation from the first: the live advice just before the close, and all after."""
     engine = None
     for trial in islice(feed(day), first, None):
         engine = engine or Engine(trial.draft)
@@ -139,8 +139,8 @@ class Outcome(NamedTuple):
 
 def plant(crew: str, mistake: Mistake, seed: int) -> Outcome:
     day = simulated_day(crew, seed, mistake.events(random.Random(seed)))
-    names = [visit.station for visit in day.visits]
-    made = next(number for number, visit in enumerate(day.visits) if visit.mishaps)
+    names = [occupation.station for occupation in day.occupations]
+    made = next(number for number, occupation in enumerate(day.occupations) if occupation.mishaps)
     again = [number for number in range(made, len(names)) if names[number] in names[:number]]
     due = again[mistake.reoccupations - 1] if mistake.reoccupations else made
     steps = list(advice_of(day, made))

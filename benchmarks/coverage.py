@@ -15,14 +15,9 @@ from itertools import product
 
 import numpy as np
 
+from benchmarks.feeding import feed
 from benchmarks.measuring import print_table, verdict
-from gravlogger.engine import actions
-from gravlogger.engine.importing import File
-from gravlogger.engine.journal import BYTES, Stamp
 from gravlogger.engine.results import Results
-from gravlogger.files.read import read_settings
-from gravlogger.playback.simulated import simulated_cues
-from gravlogger.store.trial import Trial
 from gravlogger.survey.anomalies import reduce_stations
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings import Settings
@@ -60,21 +55,11 @@ def simulate(seed: int) -> Day:
 
 def as_seen(day: Day, method: str) -> Iterator[tuple[str, Results]]:
     """The results after each station's first closing, and then, with no name, at the end."""
-    trial = Trial()
-    settings, *files = (File(name, day.files[name]) for name in day.imports)
-    trial.import_files(files, read_settings(*settings) | {"method": method})
-    visits, seen = iter(day.visits), set()
-    for cue in simulated_cues(day):
-        stamp = Stamp("simulated", cue.time_s - day.start_s, cue.time_s)
-        if cue.note is None:
-            trial.draft.add(stamp, BYTES, cue.source, cue.data)
-            continue
-        trial.draft.add(stamp, cue.note.kind, "", cue.note.encode())
-        if isinstance(cue.note, actions.Close) and (station := next(visits).station) not in seen:
-            seen.add(station)
-            trial.engine.catch_up()
-            yield station, trial.results()
-    trial.engine.catch_up()
+    seen = set()
+    for occupation, trial in zip(day.occupations, feed(day, {"method": method}), strict=True):
+        if occupation.station not in seen:
+            seen.add(occupation.station)
+            yield occupation.station, trial.results()
     yield "", trial.results()
 
 

@@ -36,12 +36,12 @@ _UP = "\x1b[A"
 def write_field_book(path: Path, count: int) -> None:
     """Loops of ten stations on a square grid, which end shortly before now."""
     chance, side = np.random.default_rng(0), int(count**0.5) + 1
-    visits: list[int] = []
+    occupations: list[int] = []
     for start in range(1, count, _STATIONS_A_LOOP):
-        visits += [0, *range(start, min(start + _STATIONS_A_LOOP, count))]
-    start_s = int(time.time()) - 300 * len(visits) - 86_400
+        occupations += [0, *range(start, min(start + _STATIONS_A_LOOP, count))]
+    start_s = int(time.time()) - 300 * len(occupations) - 86_400
     rows = ["meter,station,time_utc,reading_mgal,tide_mgal,latitude,longitude,height_m"]
-    for step, number in enumerate([*visits, 0]):
+    for step, number in enumerate([*occupations, 0]):
         north, east = divmod(number, side)
         reading_mgal = 4000 + np.sin(east / 9) * np.cos(north / 7) + chance.normal(0, 0.005)
         rows.append(

@@ -31,7 +31,7 @@ def main(out: Path) -> None:
     with TemporaryDirectory() as folder:
         survey = Path(folder, "demo.grav")
         with stepped(simulated(day, survey, Path(folder)), survey) as clock:
-            clock.run_to(day.visits[-2].close_s - 5)
+            clock.run_to(day.occupations[-2].close_s - 5)
             out.write_text(asyncio.run(_take(survey)), encoding="utf-8")
 
 

@@ -1,3 +1,5 @@
+"""``python -m gravlogger``"""
+
 from gravlogger.cli.main import main
 
 main()

@@ -22,7 +22,7 @@ from tests.daemon.harness import DaemonProcess, aliod_line, cpu_s, memory_mb, se
 _START_S = 1_780_000_000.0
 _DAY_S = 86_400
 _STATIONS = 25
-_VISIT_S, _OPEN_S = 900, 300
+_OCCUPATION_S, _OPEN_S = 900, 300
 _BACKLOG_S = 600
 
 
@@ -36,7 +36,7 @@ class _SetClock:
 
 def _epoch(second):
     clock = b"%02d%02d%02d.00" % (second // 3600, second // 60 % 60, second % 60)
-    north = 4807.038 + second // _VISIT_S * 0.05
+    north = 4807.038 + second // _OCCUPATION_S * 0.05
     return sentence(
         b"GNGGA,%b,%.7f,N,01131.0000000,E,4,12,0.8,545.4%02d,M,46.9,M,1.0,0000"
         % (clock, north, second % 17)
@@ -47,14 +47,14 @@ def _log_day(daemon, clock, day, seconds, epochs):
     chance, close_ms, wal_mb = random.Random(day), [], 0.0
     for second in range(seconds):
         clock.time_s = _START_S + day * _DAY_S + second
-        visit, within_s = divmod(second, _VISIT_S)
-        at_base = visit % 6 == 0
-        if visit < _STATIONS and within_s == 0:
-            daemon.perform(actions.Open(station="B" if at_base else f"S{day}-{visit}"))
-        value_mgal = (0 if at_base else visit % _STATIONS) + chance.gauss(0, 0.004)
+        occupation, within_s = divmod(second, _OCCUPATION_S)
+        at_base = occupation % 6 == 0
+        if occupation < _STATIONS and within_s == 0:
+            daemon.perform(actions.Open(station="B" if at_base else f"S{day}-{occupation}"))
+        value_mgal = (0 if at_base else occupation % _STATIONS) + chance.gauss(0, 0.004)
         daemon.recorder.add(BYTES, "G191", aliod_line(value_mgal))
         daemon.recorder.add(BYTES, GNSS, epochs[second])
-        if visit < _STATIONS and within_s == _OPEN_S:
+        if occupation < _STATIONS and within_s == _OPEN_S:
             daemon.sync()
             started_s = time.process_time()
             daemon.perform(actions.Close())

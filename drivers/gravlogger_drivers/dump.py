@@ -195,6 +195,7 @@ class DumpDriver(Driver):
 
 
 def is_position(latitude: float, longitude: float) -> bool:
+    """Within range, and not the 0, 0 that a meter writes for none."""
     return abs(latitude) <= 90 and abs(longitude) <= 360 and bool(latitude or longitude)
 
 

@@ -126,6 +126,7 @@ def plain_name(text: str) -> str:
 
 
 def serial_name(text: str) -> str:
+    """A serial number as a meter's name, without its leading zeros."""
     return plain_name(text).lstrip("0") or text[:1]
 
 

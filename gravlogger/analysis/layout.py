@@ -45,6 +45,7 @@ def _parts(text: str, names: Texts) -> list[str]:
 
 
 def listed(names: Texts) -> str:
+    """The first five names, and how many more there are."""
     more = f" and {len(names) - 5} more" if len(names) > 5 else ""
     return ", ".join(names[:5]) + more
 

@@ -29,6 +29,7 @@ def without(values: Floats, columns: Floats) -> Floats:
 
 
 def in_sequence(order: Integers) -> Neighbours:
+    """Each of these rows with the one that follows it."""
     return order[:-1], order[1:]
 
 

@@ -39,6 +39,7 @@ PartOption = Annotated[Part, typer.Option("--show", help="The table to print.")]
 
 
 def parse_numbers(text: str, option: str, count: int | None = None) -> list[float]:
+    """An option's value such as ``1.8,2.0``. Anything else is wrong usage."""
     try:
         numbers = [float(part) for part in text.split(",")]
     except ValueError:

@@ -14,6 +14,7 @@ from gravlogger.errors import InputError
 
 
 def load_commands() -> None:
+    """Each module of ``commands`` adds its commands to the application as it is imported."""
     for module in pkgutil.iter_modules(commands.__path__):
         importlib.import_module(f"{commands.__name__}.{module.name}")
 

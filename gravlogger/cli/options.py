@@ -53,6 +53,7 @@ SpeedOption = Annotated[
 
 
 def parse_pairs(pairs: list[str] | None, prefix: str = "") -> dict[str, str]:
+    """``KEY=VALUE`` texts by key, with ``prefix`` before each key."""
     values = {}
     for pair in pairs or []:
         key, equals, value = pair.partition("=")

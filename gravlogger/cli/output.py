@@ -22,6 +22,7 @@ _QUIET_START_S = 0.7
 
 
 def tell(message: str) -> None:
+    """One line on standard error, with nothing in it that a terminal would obey."""
     print(printable(message), file=sys.stderr, flush=True)
 
 

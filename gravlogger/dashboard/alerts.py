@@ -23,6 +23,7 @@ def alarm(session: Session) -> str:
 
 
 def at_target(meter: Status) -> bool:
+    """Whether the open occupation has settled, with an error as small as is wanted."""
     sd_mgal = meter.get("sd_mgal")
     return bool(meter.get("settled") and sd_mgal is not None and sd_mgal <= meter["target_sd_mgal"])
 

@@ -6,7 +6,17 @@ import numpy as np
 from textual.content import Content
 
 from gravlogger.dashboard.session import Session
-from gravlogger.dashboard.words import FAINT, KEY, WARNING, Part, clock, figure, line, lines
+from gravlogger.dashboard.words import (
+    FAINT,
+    KEY,
+    WARNING,
+    WIDE_COLUMNS,
+    Part,
+    clock,
+    figure,
+    line,
+    lines,
+)
 from gravlogger.survey.table import Table, plain_values
 from gravlogger.text import counted
 
@@ -27,6 +37,7 @@ _STORY = {
 
 
 def loop(session: Session) -> Content:
+    """The open loop and when to be back, and the misclosure of the last."""
     if not session.snapshot:
         return line(("Reading the survey…", FAINT))
     loops = session.snapshot["loops"]
@@ -45,7 +56,7 @@ def loop(session: Session) -> Content:
         misclosure, rate = (
             figure(last[n], "+z.3f") for n in ("misclosure_mgal", "drift_mgal_per_h")
         )
-        brief = bool(parts) and session.app.size.width < 120
+        brief = bool(parts) and session.app.size.width < WIDE_COLUMNS
         parts += [
             ("last: " if brief else f"Loop {loops.row_count} closed: ", FAINT if brief else "bold"),
             f"misclosure {misclosure} mGal",
@@ -63,6 +74,7 @@ def all_advice(session: Session) -> list[dict[str, Any]]:
 
 
 def advice(session: Session) -> Content:
+    """The latest item, and how many there are."""
     live = session.status.get("advice", ())
     stored = session.snapshot["advice"] if session.snapshot else Table({})
     if not (count := len(live) + stored.row_count):
@@ -73,6 +85,7 @@ def advice(session: Session) -> Content:
 
 
 def pace(session: Session) -> Content:
+    """The playback's state and speed."""
     playback = session.playback
     if playback["state"] == "ended":
         return line(("■ ended", KEY))

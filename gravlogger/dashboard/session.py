@@ -42,6 +42,8 @@ class Trainer(Protocol):
 
 
 class Arrived(Message):
+    """From the watcher's thread: a new status, new results, or why there are none."""
+
     def __init__(
         self,
         status: Status | None = None,
@@ -53,6 +55,8 @@ class Arrived(Message):
 
 
 class Said(Message):
+    """An action's answer, to be shown for a moment."""
+
     def __init__(self, words: str) -> None:
         super().__init__()
         self.words = words

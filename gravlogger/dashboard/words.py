@@ -10,6 +10,8 @@ from gravlogger.text import printable
 GOOD, WARNING, BAD = "bold $text-success", "bold $text-warning", "bold $text-error"
 KEY, FAINT = "bold $text-accent", "$text-muted"
 UNKNOWN = "–"
+WIDE_COLUMNS = 120
+"""From this width on, the screens have room for longer words."""
 
 Part = str | tuple[str, str] | Content
 
@@ -24,10 +26,12 @@ def lines(*rows: Part) -> Content:
 
 
 def keys(*pairs: tuple[str, str]) -> Content:
+    """Hints for keys: each with what it does."""
     return Content("  ").join(line((key, KEY), f" {words}") for key, words in pairs)
 
 
 def figure(value: float | None, form: str = ".3f") -> str:
+    """A dash for an unknown value."""
     return format(value, form) if value is not None and isfinite(value) else UNKNOWN
 
 

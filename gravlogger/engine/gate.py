@@ -8,9 +8,9 @@ from gravlogger.engine.ledger import Ledger, Recorded
 from gravlogger.engine.spans import Span
 from gravlogger.errors import InputError, UnconfirmedDialError
 from gravlogger.survey.calibrating import Calibrator
+from gravlogger.survey.hammer import parse_hammer
 from gravlogger.survey.settings import Settings
 from gravlogger.survey.settings.meters import BY_EYE_KINDS, check_kind
-from gravlogger.survey.terrain import parse_hammer
 from gravlogger_drivers import Driver, make_driver
 
 UNNAMED_METER = "meter"

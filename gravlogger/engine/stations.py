@@ -9,10 +9,10 @@ from gravlogger.engine.ledger import Ledger
 from gravlogger.engine.library import Source
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import texts
+from gravlogger.survey.hammer import HammerZones, parse_hammer
 from gravlogger.survey.positions import Claims
 from gravlogger.survey.station_doubts import conflicts
 from gravlogger.survey.station_list import StationList
-from gravlogger.survey.terrain import HammerZones, parse_hammer
 
 
 @dataclass(frozen=True)

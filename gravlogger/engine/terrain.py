@@ -10,9 +10,10 @@ from gravlogger.engine.library import Progress
 from gravlogger.errors import InputError
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import differing
+from gravlogger.survey.hammer import HammerZones
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings import Settings
-from gravlogger.survey.terrain import HammerZones, Terrain, TerrainBook, TerrainResult
+from gravlogger.survey.terrain import Terrain, TerrainBook, TerrainResult
 
 _RESULTS_IN_AN_ENTRY = 200
 

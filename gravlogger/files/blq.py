@@ -9,6 +9,7 @@ from math import nan
 
 from gravlogger.errors import InputError
 from gravlogger.files.decoding import Text
+from gravlogger.physics.geodesy import wrap_longitude
 from gravlogger.physics.loading import BLQ_WAVES, LoadingSite
 from gravlogger.survey.contents import Contents
 
@@ -90,7 +91,7 @@ def _site(place: str, name: str, rows: list[list[float]], header: str, own: str)
     return LoadingSite(
         name,
         float(position[2]) if position else nan,
-        (float(position[1]) + 180) % 360 - 180 if position else nan,
+        float(wrap_longitude(float(position[1]))) if position else nan,
         tuple(each * sizes[0] for each in rows[0]),
         tuple(each + turned_deg for each in rows[3]),
     )

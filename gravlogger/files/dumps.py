@@ -9,7 +9,7 @@ import numpy as np
 
 from gravlogger.errors import InputError
 from gravlogger.files.decoding import Progress, Text
-from gravlogger.files.joining import compact_readings, join_readings
+from gravlogger.files.joining import compact_readings
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.contents import Contents
 from gravlogger.survey.readings import Readings
@@ -17,7 +17,7 @@ from gravlogger.survey.settings import Settings
 from gravlogger_drivers import Driver, Reading, Skipped, bulk, dump_kind, make_driver
 from gravlogger_drivers.text import AMBIGUOUS_DATE
 
-DriverOptions = Callable[[str, str], Mapping[str, Any]]
+OptionsLookup = Callable[[str, str], Mapping[str, Any]]
 """Gives the options for a kind of driver and a meter's name."""
 
 _TITLES = {
@@ -35,8 +35,9 @@ def kind_of_dump(head: Sequence[str]) -> str | None:
 
 
 def read_dump(
-    kind: str, text: Text, settings: Settings, driver_options: DriverOptions | None
+    kind: str, text: Text, settings: Settings, driver_options: OptionsLookup | None
 ) -> Contents:
+    """Ambiguous dates take the order that other dates of the file show."""
     dump = _Dump(
         kind,
         text.name,
@@ -73,7 +74,7 @@ class _Dump:
     name: str
     head: Sequence[str]
     data: bytes
-    options: DriverOptions
+    options: OptionsLookup
     date_order: str | None
     progress: Progress | None
 
@@ -118,5 +119,5 @@ class _Dump:
                     )
             if self.progress:
                 self.progress(block.done_bytes, len(self.data))
-        contents.readings = join_readings(parts)
+        contents.readings = Readings.join(parts)
         return contents

@@ -70,6 +70,7 @@ def open_models(settings: TerrainSettings) -> Iterator[list[ElevationModel]]:
 def station_terrain(
     request: TerrainRequest, models: Sequence[ElevationModel], settings: TerrainSettings
 ) -> TerrainResult:
+    """One station's correction and compensation. Off the models, the result has no values."""
     place = request.latitude, request.longitude
     model_m, cell_m = _at_station(request, models)
     height_m = model_m if request.height_m is None else request.height_m

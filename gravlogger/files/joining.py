@@ -26,24 +26,10 @@ def _is_constant(values: NDArray[Any]) -> bool:
     return bool((np.isnan(values) if unknown else values == values[0]).all())
 
 
-def join_readings(parts: Sequence[Readings]) -> Readings:
-    """Like ``Readings.join``, but compact columns stay so."""
-    parts = [part for part in parts if len(part)]
-    if len(parts) < 2:
-        return Readings.join(parts)
-    columns = {}
-    for name in Readings.blanks():
-        pieces = [getattr(part, name) for part in parts]
-        same = all(piece.strides == (0,) for piece in pieces)
-        same = same and _is_constant(np.concatenate([piece[:1] for piece in pieces]))
-        columns[name] = pieces[0][0] if same else np.concatenate(pieces)
-    return Readings.of(sum(map(len, parts)), **columns)
-
-
 def join_contents(parts: Sequence[Contents]) -> Contents:
     return Contents(
         " and ".join(dict.fromkeys(part.taken_for for part in parts if part.taken_for)),
-        readings=join_readings([part.readings for part in parts]),
+        readings=Readings.join([part.readings for part in parts]),
         meter_kinds={meter: kind for part in parts for meter, kind in part.meter_kinds.items()},
         stations=StationList.join([part.stations for part in parts]),
         tables=[table for part in parts for table in part.tables],

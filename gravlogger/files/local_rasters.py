@@ -34,6 +34,7 @@ _OFFLINE = {
 
 
 def local_file(name: str) -> Path:
+    """The absolute path of a name, which is refused if it is an address."""
     if _ADDRESS.search(name) or "\0" in name:
         raise InputError(
             f"{name}: an elevation model must be a file on this computer; copy it here"
@@ -63,6 +64,7 @@ def _file_hash(path: Path, _size: int, _changed_ns: int) -> bytes:
 
 @contextmanager
 def open_raster(path: Path) -> Iterator[Any]:
+    """Open a raster once every file that it leads to has been checked."""
     rasterio = import_extra("rasterio", "gis", "An elevation model")
     with rasterio.Env(**_OFFLINE):
         parts = _parts(path)

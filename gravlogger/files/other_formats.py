@@ -28,6 +28,7 @@ _SENTENCE = re.compile(r"\$[A-Z]{2}(?:GGA|RMC|GSV|GSA|ZDA|GLL),")
 
 
 def binary_format(data: bytes) -> str | None:
+    """What a binary file is and what to do with it, if its first bytes tell."""
     return next((what for start, what in _BY_FIRST_BYTES.items() if data.startswith(start)), None)
 
 

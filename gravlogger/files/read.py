@@ -9,7 +9,7 @@ from gravlogger.files import limits
 from gravlogger.files.absolute import is_absolute_report, read_absolute_report
 from gravlogger.files.blq import is_blq, read_blq
 from gravlogger.files.decoding import Progress, Text, decode
-from gravlogger.files.dumps import DriverOptions, kind_of_dump, read_dump
+from gravlogger.files.dumps import OptionsLookup, kind_of_dump, read_dump
 from gravlogger.files.joining import join_contents
 from gravlogger.files.other_formats import binary_format, what_else
 from gravlogger.files.repeated_stations import one_row_each
@@ -43,7 +43,7 @@ def read_file(
     data: bytes,
     settings: Settings,
     progress: Progress | None = None,
-    driver_options: DriverOptions | None = None,
+    driver_options: OptionsLookup | None = None,
 ) -> Contents:
     """What the file holds. ``InputError`` says why it cannot be read, or what must be set."""
     _check_readable(name, data)
@@ -100,7 +100,7 @@ def _check_readable(name: str, data: bytes) -> None:
         raise InputError(f"{name}: it is {what}")
 
 
-def _read_text(text: Text, settings: Settings, driver_options: DriverOptions | None) -> Contents:
+def _read_text(text: Text, settings: Settings, driver_options: OptionsLookup | None) -> Contents:
     if (values := settings_in(text)) is not None:
         return Contents("settings", settings=values)
     if is_tsf(text):
@@ -125,7 +125,7 @@ def _as_dump(
     whole: Callable[[], Text],
     sheets: list[Sheet],
     settings: Settings,
-    driver_options: DriverOptions | None,
+    driver_options: OptionsLookup | None,
 ) -> Contents | None:
     if not (kind := kind_of_dump(start.head)):
         return None
@@ -153,7 +153,7 @@ def _read_workbook(
     data: bytes,
     settings: Settings,
     progress: Progress | None,
-    driver_options: DriverOptions | None,
+    driver_options: OptionsLookup | None,
 ) -> Contents:
     left = Contents("")
     parts, unread, rows = [], [], []

@@ -17,6 +17,8 @@ _ROWS_AT_ONCE = 20_000
 
 
 def as_csv(table: Table, *, for_terminal: bool = False) -> Iterator[str]:
+    """With ``for_terminal``, control characters in text are spelled out."""
+
     def cells(values: NDArray[Any]) -> list[Any]:
         if values.dtype.kind == "f":
             return [_at_least_six_decimals(text) for text in _fixed(values, _DECIMALS)]

@@ -14,7 +14,7 @@ from gravlogger.playback.simulated import simulated
 from gravlogger.store.sources import reduce_sources
 from gravlogger.survey.settings.reduction import ReductionSettings
 from gravlogger.survey.table import as_seconds
-from gravlogger_simulator import Visit, simulate_through
+from gravlogger_simulator import Occupation, simulate_through
 from gravlogger_simulator.papers import csv_bytes
 
 
@@ -23,7 +23,7 @@ def remeasured(source: Path, survey: Path, kind: str, seed: int) -> Iterator[Pro
     """The source's occupations, with its terrain corrections and its settings for anomalies."""
     with reduce_sources([source], {}) as results:
         meter = cast(Literal["lacoste", "askania"], kind)
-        work = simulate_through(list(_visits(results)), meter, seed)
+        work = simulate_through(list(_occupations(results)), meter, seed)
         reduction, terrain = _reduction(results), _terrain_list(results)
     with TemporaryDirectory() as folder:
         programme = simulated(work, survey, Path(folder))
@@ -53,7 +53,7 @@ def _terrain_list(results: Results) -> bytes:
     return csv_bytes(rows) if rows else b""
 
 
-def _visits(results: Results) -> Iterator[Visit]:
+def _occupations(results: Results) -> Iterator[Occupation]:
     """Those of the meter that did most of the work."""
     stations = {row["station"]: row for row in results.table("stations").rows()}
     occupations = results.table("occupations")
@@ -69,7 +69,7 @@ def _visits(results: Results) -> Iterator[Visit]:
             name: nan if station[name] is None else station[name]
             for name in ("gravity_mgal", "latitude", "longitude", "height_m")
         }
-        yield Visit(
+        yield Occupation(
             row["station"],
             float(start_s),
             float(end_s),

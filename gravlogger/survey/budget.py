@@ -1,13 +1,11 @@
 """The error budget as a table, and the term that most needs shrinking."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from gravlogger.survey.arrays import texts
-from gravlogger.survey.table import Table
+from gravlogger.survey.table import Row, Table
 from gravlogger.survey.terms import GRAVITY_TERMS, TERMS, marks_of
 
 _STATUS = texts(["measured", "assumed", "missing"])
@@ -56,7 +54,7 @@ class LargestTerm:
         )
 
 
-def largest_term(row: Mapping[str, Any], *, relative: bool = False) -> LargestTerm | None:
+def largest_term(row: Row, *, relative: bool = False) -> LargestTerm | None:
     """For a row of the stations table: of its anomaly's error, or its gravity's if it has none."""
     kind = "relative_sd_mgal" if relative else "sd_mgal"
     total = _number(row, f"bouguer_{kind}") or _number(row, f"gravity_{kind}")
@@ -67,7 +65,7 @@ def largest_term(row: Mapping[str, Any], *, relative: bool = False) -> LargestTe
     return LargestTerm(term, min(terms[term], total), total, _remedy(term, row))
 
 
-def relative_terms(row: Mapping[str, Any]) -> dict[str, float]:
+def relative_terms(row: Row) -> dict[str, float]:
     """What is left of the scale's and the base's errors goes under the scale, as far as it can."""
     terms = _terms(row)
     own = sum(terms[term] ** 2 for term in GRAVITY_TERMS if term not in ("scale", "base"))
@@ -81,15 +79,21 @@ def relative_terms(row: Mapping[str, Any]) -> dict[str, float]:
     }
 
 
-def _terms(row: Mapping[str, Any]) -> dict[str, float]:
+def totals_mgal(row: Row) -> tuple[float | None, float | None]:
+    """The relative and the whole error of the anomaly, or of gravity if there is no anomaly."""
+    of = "gravity" if row["bouguer_anomaly_mgal"] is None else "bouguer"
+    return row[f"{of}_relative_sd_mgal"], row[f"{of}_sd_mgal"]
+
+
+def _terms(row: Row) -> dict[str, float]:
     return {term: _number(row, f"{term}_sd_mgal") for term in TERMS}
 
 
-def _number(row: Mapping[str, Any], column: str) -> float:
+def _number(row: Row, column: str) -> float:
     return float(np.nan_to_num(row[column] or 0.0))
 
 
-def _remedy(term: str, row: Mapping[str, Any]) -> str:
+def _remedy(term: str, row: Row) -> str:
     if term == "drift" and row["state"] == "provisional":
         return "return to a base to close the loop"
     if term in ("height", "position", "base") and term in (row["assumed"] or "").split():

@@ -139,6 +139,7 @@ def _unit_problem(meter: str) -> Texts:
 
 
 def missing_table(meter: str) -> str:
+    """What to tell the user about a dial that has no table."""
     return (
         f"meter {meter} has dial values and no calibration table: give its table's file, or set "
         f"meters.{meter}.table or meters.{meter}.dial_factor_mgal"

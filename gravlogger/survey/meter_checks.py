@@ -101,6 +101,7 @@ def check_drift(time_s: Floats, corrected_mgal: Floats, limit_mgal_per_h: float)
 
 
 def check_tilt(tilt_arcsec: float) -> None:
+    """Refuse a tilt that is too small to show anything, or too large for the formulas."""
     if not _TILTS_ARCSEC[0] <= tilt_arcsec <= _TILTS_ARCSEC[1]:
         raise InputError("the tilt should be from {} to {} arcseconds".format(*_TILTS_ARCSEC))
 

@@ -51,6 +51,7 @@ class MeterErrors:
 
 
 def learn_errors(evidence: Evidence) -> MeterErrors:
+    """One meter's two factors, from their posterior distribution on a grid."""
     expected = evidence.known + evidence.setup + evidence.wander
     useful = (evidence.freedom > 1e-3) & (expected > 0)
     evidence, expected = evidence.take(useful), expected[useful]

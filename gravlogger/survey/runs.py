@@ -97,4 +97,5 @@ def _meter(name: str, kinds: Mapping[str, str], settings: Settings) -> Meter:
 
 
 def scale_sd(meter: MeterSettings) -> float:
+    """As set, or else that of a meter that was never calibrated."""
     return UNCALIBRATED_SCALE_SD if meter.scale_sd is None else meter.scale_sd

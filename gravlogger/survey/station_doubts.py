@@ -19,6 +19,7 @@ _SAME_GRAVITY_MGAL = 0.005
 
 
 def far_stations(places: Places) -> Iterator[Advice]:
+    """Stations far from the rest, each with the slip of sign or order that would explain it."""
     places = places.take(np.isfinite(places.latitude))
     if len(places) < 2:
         return
@@ -47,6 +48,7 @@ def far_stations(places: Places) -> Iterator[Advice]:
 
 
 def similar_names(stations: Sequence[str]) -> Iterator[Advice]:
+    """Names that differ only in case or blanks."""
     seen: dict[str, str] = {}
     for station in stations:
         first = seen.setdefault("".join(station.casefold().split()), station)
@@ -59,6 +61,7 @@ def similar_names(stations: Sequence[str]) -> Iterator[Advice]:
 
 
 def missing_positions(places: Places) -> Iterator[Advice]:
+    """One item for the stations with no position, and one for those with no height."""
     unplaced = np.isnan(places.latitude)
     for what, rows in (("position", unplaced), ("height", np.isnan(places.height_m) & ~unplaced)):
         if len(names := places.station[rows]):

@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from gravlogger.survey.arrays import Floats
 
+Row = Mapping[str, Any]
+"""One of ``Table.rows()``."""
+
 _ROWS_AT_ONCE = 20_000
 
 
@@ -22,7 +25,7 @@ class Table(dict[str, NDArray[Any]]):
         super().__init__({name: _as_column(values) for name, values in columns.items()})
 
     @classmethod
-    def from_rows(cls, rows: Sequence[Mapping[str, Any]]) -> "Table":
+    def from_rows(cls, rows: Sequence[Row]) -> "Table":
         """There is at least one row, and all have the same keys."""
         return cls({name: [row[name] for row in rows] for name in rows[0]})
 
@@ -60,6 +63,7 @@ def _as_column(values: ArrayLike) -> NDArray[Any]:
 
 
 def plain_values(values: NDArray[Any]) -> list[Any]:
+    """One column as ``Table.tuples`` gives it."""
     if values.dtype.kind == "M":
         return [
             None if text == "NaT" else text.removesuffix(".000") + "Z"
@@ -78,6 +82,7 @@ def as_utc(time_s: ArrayLike) -> NDArray[np.datetime64]:
 
 
 def as_seconds(time_utc: NDArray[np.datetime64]) -> Floats:
+    """A ``_utc`` column as POSIX seconds, with NaN for the unknown."""
     return np.asarray((time_utc - np.datetime64(0, "ms")) / np.timedelta64(1, "s"))
 
 

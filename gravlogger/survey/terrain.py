@@ -18,19 +18,10 @@ from gravlogger.physics.constants import SEA_WATER_DENSITY
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import Flags, Floats, Integers, Texts, texts
 from gravlogger.survey.columns import Columns, column
-from gravlogger.survey.hammer import HammerZones, parse_hammer
+from gravlogger.survey.hammer import HammerZones
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings import Settings
 from gravlogger.survey.terrain_advice import advise_on_model, advise_on_sources
-
-__all__ = [
-    "HammerZones",
-    "Terrain",
-    "TerrainBook",
-    "TerrainRequest",
-    "TerrainResult",
-    "parse_hammer",
-]
 
 _SOURCES = texts(["", "model", "hammer", "hammer+model", "list"])
 # A station that moved by less than about a millimetre keeps its result.

@@ -21,6 +21,7 @@ _STATIONS_NAMED = 20
 def advise_on_sources(
     places: Places, corrected: Flags, has_zones: Flags, settings: Settings
 ) -> list[Advice]:
+    """Where a list overrides other sources, or only some stations have a correction."""
     has_model = bool(settings.elevation_models())
     advice = _for_all(
         places,

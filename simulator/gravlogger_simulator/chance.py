@@ -5,6 +5,7 @@ from random import Random
 
 
 def random_stream(seed: int, *names: object) -> Random:
+    """The same seed and names give the same numbers, on every system."""
     return Random("/".join(map(str, (seed, *names))))
 
 

@@ -7,21 +7,25 @@ from gravlogger_simulator.crew import lead_s, work
 from gravlogger_simulator.events import Event
 from gravlogger_simulator.faults import Cable
 from gravlogger_simulator.ground import Ground
+from gravlogger_simulator.occupations import Occupation, schedule
 from gravlogger_simulator.papers import ELEVATION_MODEL, survey_papers
 from gravlogger_simulator.scenario.whole import Scenario
-from gravlogger_simulator.visits import Visit, schedule
 
 
 class Fieldwork:
-    """Visits made with a scenario's instruments. The same seed gives the same bytes."""
+    """Occupations made with a scenario's instruments. The same seed gives the same bytes."""
 
     def __init__(
-        self, scenario: Scenario, visits: Sequence[Visit], files: dict[str, bytes], seed: int
+        self,
+        scenario: Scenario,
+        occupations: Sequence[Occupation],
+        files: dict[str, bytes],
+        seed: int,
     ) -> None:
         self.name = scenario.name
-        self.visits = visits
-        self.start_s = visits[0].open_s - lead_s(scenario)
-        self.duration_s = visits[-1].close_s - self.start_s
+        self.occupations = occupations
+        self.start_s = occupations[0].open_s - lead_s(scenario)
+        self.duration_s = occupations[-1].close_s - self.start_s
         self.links = scenario.links()
         """The kind of driver for each source of bytes."""
         self.files = files
@@ -32,7 +36,7 @@ class Fieldwork:
 
     def events(self) -> Iterator[Event]:
         """Simulate the work from its start. Events come in time order, as they are computed."""
-        events = work(self._scenario, self.visits, self._seed)
+        events = work(self._scenario, self.occupations, self._seed)
         for source in self.links if self._scenario.faults else ():
             cable = Cable(source, self._scenario.faults, self._seed, self.start_s)
             events = cable.connect(events, self.start_s + self.duration_s)
@@ -45,9 +49,9 @@ class Day(Fieldwork):
     def __init__(self, scenario: Scenario, seed: int = 0) -> None:
         self._ground = Ground(scenario.ground, seed)
         self.sites = {each.name: self._ground.site(each) for each in scenario.all_stations()}
-        visits = schedule(scenario, self.sites, lead_s(scenario))
+        occupations = schedule(scenario, self.sites, lead_s(scenario))
         files = survey_papers(scenario, self._ground, self.sites, seed)
-        super().__init__(scenario, visits, files, seed)
+        super().__init__(scenario, occupations, files, seed)
 
     @property
     def truth(self) -> list[dict[str, Any]]:

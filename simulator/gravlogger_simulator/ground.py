@@ -40,6 +40,7 @@ def moved(latitude: float, longitude: float, east_m: float, north_m: float) -> t
 
 
 def surface_m(terrain: Terrain, east_m: ArrayLike, north_m: ArrayLike) -> Floats:
+    """The ground's height: a level, and a Gaussian bell for each hill."""
     east_m, north_m = np.broadcast_arrays(floats(east_m), floats(north_m))
     height_m = np.full(east_m.shape, float(terrain.height_m))
     for hill in terrain.hills:

@@ -9,6 +9,7 @@ from gravlogger_simulator.events import Command, Event
 from gravlogger_simulator.meters.askania import SCALE_DIVISIONS, Askania
 from gravlogger_simulator.meters.gravimeter import Gravimeter
 from gravlogger_simulator.meters.lacoste import FeedbackLacoste, Lacoste
+from gravlogger_simulator.occupations import Occupation
 from gravlogger_simulator.scenario.work import (
     CrewPlan,
     DialTurn,
@@ -18,7 +19,6 @@ from gravlogger_simulator.scenario.work import (
     Tare,
     WrongName,
 )
-from gravlogger_simulator.visits import Visit
 
 _Meter = TypeVar("_Meter", bound=Gravimeter)
 _Mishap = TypeVar("_Mishap", DialTurn, MisLevelling, MisreadDial, RangeReset, Tare, WrongName)
@@ -39,34 +39,34 @@ class Operator(ABC, Generic[_Meter]):
         self._random = random_stream(seed, meter.name, "operator")
         self._now_s = meter.time_s
         self._events: list[Event] = []
-        self._visit: Visit | None = None
+        self._occupation: Occupation | None = None
 
     @classmethod
     def lead_s(cls, plan: CrewPlan) -> float:
         """The time from arriving to opening a station."""
         return _LEVELLING_S + cls.nulling_s + plan.settling_s
 
-    def occupy(self, visit: Visit) -> list[Event]:
+    def occupy(self, occupation: Occupation) -> list[Event]:
         """All that happens from the close of the last station to the close of this one."""
-        self._visit, self._events = visit, []
-        arrive_s = visit.open_s - self.lead_s(self._plan)
-        if visit.new_run:
+        self._occupation, self._events = occupation, []
+        arrive_s = occupation.open_s - self.lead_s(self._plan)
+        if occupation.new_run:
             self.meter.rest(arrive_s)
             self._now_s = arrive_s
             self._tell("run")
         self._wait_until(arrive_s)
-        self._set_up(visit)
+        self._set_up(occupation)
         self._null()
-        self._wait_until(visit.open_s)
+        self._wait_until(occupation.open_s)
         names = [mishap.name for mishap in self._mishaps(WrongName)]
         self._tell(
             "open",
-            station=names[-1] if names else visit.station,
-            instrument_height_m=visit.instrument_height_m,
+            station=names[-1] if names else occupation.station,
+            instrument_height_m=occupation.instrument_height_m,
             **self._opening_words(),
         )
-        self._read(visit)
-        self._wait_until(visit.close_s)
+        self._read(occupation)
+        self._wait_until(occupation.close_s)
         self._tell("close")
         self.meter.clamp()
         self.meter.pick_up()
@@ -78,13 +78,13 @@ class Operator(ABC, Generic[_Meter]):
     def _opening_words(self) -> dict[str, float]:
         return {}
 
-    def _read(self, visit: Visit) -> None:
+    def _read(self, occupation: Occupation) -> None:
         """Whatever the operator does while the station is open."""
 
-    def _set_up(self, visit: Visit) -> None:
+    def _set_up(self, occupation: Occupation) -> None:
         meter, gauss, sd_arcsec = self.meter, self._random.gauss, self._plan.levelling_sd_arcsec
         meter.knock(sum(tare.size_mgal for tare in self._mishaps(Tare)))
-        meter.set_down(visit.site, visit.instrument_height_m)
+        meter.set_down(occupation.site, occupation.instrument_height_m)
         self._wait(_LEVELLING_S)
         long_arcsec, cross_arcsec = meter.levels_arcsec()
         meter.tilt(gauss(-long_arcsec, sd_arcsec), gauss(-cross_arcsec, sd_arcsec))
@@ -93,7 +93,7 @@ class Operator(ABC, Generic[_Meter]):
         meter.unclamp()
 
     def _mishaps(self, kind: type[_Mishap]) -> list[_Mishap]:
-        mishaps = self._visit.mishaps if self._visit else ()
+        mishaps = self._occupation.mishaps if self._occupation else ()
         return [m for m in mishaps if isinstance(m, kind) and m.meter in (None, self.meter.name)]
 
     def _dial_as_read(self) -> float:
@@ -126,9 +126,9 @@ class FeedbackOperator(Operator[FeedbackLacoste]):
     def _opening_words(self) -> dict[str, float]:
         return {"dial_cu": self._dial_as_read()}
 
-    def _read(self, visit: Visit) -> None:
+    def _read(self, occupation: Occupation) -> None:
         for turn in self._mishaps(DialTurn):
-            self._wait_until((visit.open_s + visit.close_s) / 2)
+            self._wait_until((occupation.open_s + occupation.close_s) / 2)
             self._turn_from_below(self.meter.dial + turn.turn_cu)
             self._tell("dial", dial_cu=self._dial_as_read())
 
@@ -143,10 +143,10 @@ class EyeOperator(Operator[Lacoste]):
         for _ in range(2):
             self._improve_null()
 
-    def _read(self, visit: Visit) -> None:
+    def _read(self, occupation: Occupation) -> None:
         """The first reading is ready as the station opens, and more follow while there is time."""
         self._tell("read", value=self._dial_as_read())
-        while self._now_s + _NULLING_S <= visit.close_s:
+        while self._now_s + _NULLING_S <= occupation.close_s:
             self._improve_null()
             self._tell("read", value=self._dial_as_read())
 
@@ -167,7 +167,9 @@ class AskaniaOperator(Operator[Askania]):
 
     def _null(self) -> None:
         meter = self.meter
-        planned = self._visit and self._visit.after_range_reset and self._mishaps(RangeReset)
+        planned = (
+            self._occupation and self._occupation.after_range_reset and self._mishaps(RangeReset)
+        )
         if planned or not 0 < meter.null_dial() < SCALE_DIVISIONS:
             meter.reset_range()
         meter.turn_dial(self._random.gauss(meter.null_dial() - meter.dial, 0.01))

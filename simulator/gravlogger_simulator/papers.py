@@ -51,6 +51,7 @@ def meter_papers(scenario: Scenario, settings: Mapping[str, Any]) -> dict[str, b
 def survey_papers(
     scenario: Scenario, ground: Ground, sites: Mapping[str, Site], seed: int
 ) -> dict[str, bytes]:
+    """Settings, tables, the station list and any elevation model, by file name."""
     rows = [
         _station_row(scenario, ground, station, sites[station.name], seed)
         for station in scenario.all_stations()

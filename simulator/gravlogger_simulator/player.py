@@ -16,6 +16,8 @@ _LONGEST_LULL_S = 600.0
 
 
 class Cue(NamedTuple):
+    """Bytes from a source, or an action, and the time at which it is due."""
+
     time_s: float
     source: str = ""
     data: bytes = b""
@@ -25,6 +27,8 @@ class Cue(NamedTuple):
 
 
 class Due(NamedTuple):
+    """A cue as the logger is told of it: the bytes themselves go through the port."""
+
     time_s: float
     source: str
     size: int

@@ -12,9 +12,9 @@ from gravlogger_simulator.faults import Cable
 from gravlogger_simulator.meters import make_meter
 from gravlogger_simulator.meters.askania import SCALE_DIVISIONS, Askania
 from gravlogger_simulator.meters.lacoste import FeedbackLacoste
+from gravlogger_simulator.occupations import walk_s
 from gravlogger_simulator.receiver import Receiver
 from gravlogger_simulator.scenario.whole import Scenario
-from gravlogger_simulator.visits import walk_s
 
 _LEVEL_ENOUGH_ARCSEC = 10
 _NULL_ENOUGH = {"lacoste": 0.15, "askania": 0.2}

@@ -48,7 +48,7 @@ def record():
             stepped(simulated(day, survey, Path(folder)), survey) as clock,
             Reader(survey) as reader,
         ):
-            clock.run_to(day.visits[-2].close_s - 5)
+            clock.run_to(day.occupations[-2].close_s - 5)
             clock.daemon.status()
             clock.daemon.sync()
             status = clock.daemon.status() | {"playback": None}

@@ -153,7 +153,7 @@ async def test_a_demo_steps_to_the_end_of_a_station_and_keeps_the_user_out(tmp_p
     lines = [{"prefix": "S", "count": 2, "start_m": [40, 0], "end_m": [80, 0]}]
     day, survey = Day(load_scenario(lines=lines), 0), tmp_path / "demo.grav"
     with stepped(simulated(day, survey, tmp_path), survey) as clock:
-        clock.run_to(day.visits[1].open_s + 20)
+        clock.run_to(day.occupations[1].open_s + 20)
         clock.time_s = day.start_s + day.duration_s + 60
         async with opened(survey) as user:
             await user.sees("Station S1")
@@ -163,7 +163,7 @@ async def test_a_demo_steps_to_the_end_of_a_station_and_keeps_the_user_out(tmp_p
             await user.press(".")
             await user.sees("▸S1")
             await user.sees("PAUSED")
-            assert clock.daemon.now_s() == day.visits[1].close_s
+            assert clock.daemon.now_s() == day.occupations[1].close_s
             await user.press(" ")
             await user.sees("Loop 1 closed: misclosure")
             await user.sees("ended")

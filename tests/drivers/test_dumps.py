@@ -2,7 +2,6 @@ import re
 from math import isnan
 
 import pytest
-from pytest import approx  # noqa: PT013
 
 from gravlogger_drivers import Doubt, Skipped, dump_kind
 from gravlogger_drivers.text import AMBIGUOUS_DATE
@@ -127,7 +126,7 @@ def test_cg5_is_timed_at_mid_reading_in_utc_and_loses_its_tide():
     (reading,) = decode("cg5", cg5_header() + cg5_row())
     assert (reading.meter, reading.station, reading.meter_value) == ("412", "17", 3100.25)
     assert reading.time_s == utc("2021-03-30 07:00:30")
-    assert (reading.value_mgal, reading.sd_mgal) == approx((3100.2, 0.004), abs=1e-5)
+    assert (reading.value_mgal, reading.sd_mgal) == pytest.approx((3100.2, 0.004), abs=1e-5)
     assert (reading.latitude, reading.longitude, reading.position_from_header) == (
         -25.6,
         28.3,
@@ -153,7 +152,10 @@ def test_cg5_gmt_diff_at_odds_with_the_longitude_is_doubted_and_can_be_overridde
     (doubt,) = doubts("cg5", text)
     assert "meters.412.gmt_diff_h" in doubt.message
     reading, _ = decode("cg5", text, gmt_diff_h="7")
-    assert (reading.time_s, reading.value_mgal) == (utc("2021-03-30 16:00:30"), approx(3100.2))
+    assert (reading.time_s, reading.value_mgal) == (
+        utc("2021-03-30 16:00:30"),
+        pytest.approx(3100.2),
+    )
     assert isnan(reading.tide_mgal)
     assert not doubts("cg5", cg5_header("-13.0", "172.0000000 W") + cg5_row())
 
@@ -185,7 +187,7 @@ def test_cg5_by_position_is_named_by_notes_or_else_by_its_position():
     )
     found = readings("cg5", text, note_heights=True)
     assert [reading.station for reading in found] == ["A-1", "A-1", "-25.70123_28.30123"]
-    assert found[0].instrument_height_m == approx(0.25)
+    assert found[0].instrument_height_m == pytest.approx(0.25)
     assert (found[0].latitude, found[0].position_from_header) == (-25.6012345, False)
     assert isnan(readings("cg5", text)[0].instrument_height_m)
     assert [doubt.kind for doubt in doubts("cg5", text)] == ["note_heights"]
@@ -209,7 +211,7 @@ def test_cg6_is_timed_at_mid_reading_and_loses_only_its_tide():
     (reading,) = decode("cg6", CG6_HEADER + cg6_row(station="007"))
     assert (reading.meter, reading.station) == ("20010123", "007")
     assert reading.time_s == utc("2021-03-30 08:59:30")
-    assert (reading.value_mgal, reading.sd_mgal) == (approx(4000.45, abs=1e-9), 0.002)
+    assert (reading.value_mgal, reading.sd_mgal) == (pytest.approx(4000.45, abs=1e-9), 0.002)
     assert (reading.instrument_height_m, reading.height_m) == (0.21, 120.5)
 
 
@@ -218,7 +220,7 @@ def test_cg6_is_timed_at_mid_reading_and_loses_only_its_tide():
 )
 def test_cg6_flags_say_whether_the_tide_is_inside(flags, added, untided):
     (reading,) = decode("cg6", cg6_row(flags=flags, added=added))
-    assert reading.value_mgal == approx(untided, abs=1e-9)
+    assert reading.value_mgal == pytest.approx(untided, abs=1e-9)
 
 
 def test_cg6_doubts_a_wrong_sum_and_a_stale_position_once_for_a_station():
@@ -252,7 +254,7 @@ def test_cg3_field_mode_takes_the_survey_date_and_a_west_positive_longitude():
     assert (reading.meter, reading.station) == ("9408267", "112")
     assert (reading.latitude, reading.longitude) == (-12.5, -70.25)
     assert reading.time_s == utc("1999-03-30 09:00:32")
-    assert (reading.value_mgal, reading.sd_mgal) == approx((5000.075, 0.002), abs=1e-9)
+    assert (reading.value_mgal, reading.sd_mgal) == pytest.approx((5000.075, 0.002), abs=1e-9)
 
 
 def test_cg3_doubts_what_it_cannot_know():
@@ -267,7 +269,7 @@ def test_burris_palm_holds_its_dial_with_or_without_an_operator():
     for row in burris_row(), burris_row().replace(" abc", ""):
         (reading,) = decode("burris", "Station Operator Meter\n" + row)
         assert (reading.station, reading.meter) == ("rg137", "B44")
-        assert reading.value_mgal == approx(2770.48, abs=1e-9)
+        assert reading.value_mgal == pytest.approx(2770.48, abs=1e-9)
         assert isnan(reading.dial_cu)
 
 
@@ -282,7 +284,7 @@ def test_burris_android_hands_on_a_dial_that_is_left_out():
     assert (reading.station, reading.dial_cu, reading.value_mgal) == (
         "hill top",
         2975,
-        approx(-0.353),
+        pytest.approx(-0.353),
     )
 
 
@@ -351,7 +353,9 @@ def test_lynx_loses_both_body_tide_and_ocean_load():
     (reading,) = decode("cg6_lynx", LYNX_HEADER + lynx_row())
     assert (reading.meter, reading.station) == ("12", "north 1")
     assert reading.time_s == utc("2021-03-30 09:00:00.5")
-    assert (reading.value_mgal, reading.instrument_height_m) == approx((1500.198, -0.21), abs=1e-9)
+    assert (reading.value_mgal, reading.instrument_height_m) == pytest.approx(
+        (1500.198, -0.21), abs=1e-9
+    )
 
 
 @pytest.mark.parametrize(
@@ -365,6 +369,8 @@ def test_lynx_export_of_readings(column, height_m):
     header = f"{LYNX_HEADER}/ Ocean Load Correction: Disabled\n/ {column}\n"
     (reading,) = decode("cg6_lynx", header + row)
     assert (reading.station, reading.sd_mgal, reading.duration_s) == ("P7", 0.002, 60)
-    assert (reading.value_mgal, reading.instrument_height_m) == approx((1500.2, height_m), abs=1e-9)
+    assert (reading.value_mgal, reading.instrument_height_m) == pytest.approx(
+        (1500.2, height_m), abs=1e-9
+    )
     assert decode("cg6_lynx", header + row.replace("P7", "north 1"))[0].station == "north 1"
     assert [doubt.kind for doubt in doubts("cg6_lynx", LYNX_HEADER + row)] == ["instrument_height"]

@@ -5,7 +5,6 @@ from math import isnan
 from pathlib import Path
 
 import pytest
-from pytest import approx  # noqa: PT013
 
 from gravlogger_drivers import Decoder, make_driver
 from gravlogger_drivers.askania import galvanometer_sensitivity
@@ -63,7 +62,7 @@ def test_aliod_follows_a_lasting_change_of_layout():
 
 def test_askania_adds_micrometer_and_galvanometer():
     (reading,) = decode("askania", askania_line(1, 41.25, -3.0), **ASKANIA)
-    assert reading.value_mgal == approx(330 - 0.15)
+    assert reading.value_mgal == pytest.approx(330 - 0.15)
     assert (reading.long_level_arcsec, reading.cross_level_arcsec) == (1, -2)
 
 
@@ -94,8 +93,8 @@ def test_a_micrometer_step_gives_the_sensitivity_with_a_true_error():
         galvanometer_sensitivity(lines(40), [b"noise", *lines(40.125)], 8) for _ in range(100)
     ]
     scores = [(r.divisions_per_mgal - 20) / r.sd_divisions_per_mgal for r in results]
-    assert results[0].step_mgal == approx(1)
-    assert sum(score**2 for score in scores) / 100 == approx(1, abs=0.35)
+    assert results[0].step_mgal == pytest.approx(1)
+    assert sum(score**2 for score in scores) / 100 == pytest.approx(1, abs=0.35)
 
 
 @pytest.mark.parametrize(
@@ -113,7 +112,7 @@ def test_a_useless_micrometer_step_is_refused(after, cause):
 def test_voltmeter_turns_volts_into_feedback(answer):
     options = {"mgal_per_volt": "2", "mgal_per_volt_squared": "0.04", "sign": "-1"}
     (reading,) = decode("voltmeter", answer + "\r\n", **options)
-    assert (reading.meter_value, reading.value_mgal) == (0.5, approx(-1.01))
+    assert (reading.meter_value, reading.value_mgal) == (0.5, pytest.approx(-1.01))
 
 
 @pytest.mark.parametrize("answer", ["+9.90000000E+37", "OVLOAD", "0.5 V AC", '-113,"Undefined"'])
@@ -163,7 +162,9 @@ def test_line_reads_stations_times_units_and_a_tide():
     (reading,) = decode("line", "Süd 7;30.03.2021;10:00:00;1500,5;4;50;\n", **options)
     assert make_driver("line", options).names_stations
     assert (reading.station, reading.time_s) == ("Süd 7", utc("2021-03-30 09:00:00"))
-    assert (reading.value_mgal, reading.tide_mgal, reading.sd_mgal) == approx((1.4505, 0.05, 0.004))
+    assert (reading.value_mgal, reading.tide_mgal, reading.sd_mgal) == pytest.approx(
+        (1.4505, 0.05, 0.004)
+    )
 
 
 def test_line_reads_a_pattern_with_a_dial():
@@ -200,6 +201,6 @@ def test_the_manuals_examples_are_read():
     manual = (Path(__file__).resolve().parents[2] / "docs/meters.md").read_text(encoding="utf-8")
     aliod, askania = re.findall(r"^\$G.*\n", manual, re.M)
     assert decode("aliod", aliod)[0].value_mgal == 12.345
-    assert decode("askania", askania, **ASKANIA)[0].value_mgal == approx(8 * 41.25 - 3 / 20)
+    assert decode("askania", askania, **ASKANIA)[0].value_mgal == pytest.approx(8 * 41.25 - 3 / 20)
     declared = tomllib.loads(re.search("```toml(.*?)```", manual, re.S)[1])["meters"]["AT1M"]
     assert AT1M.items() <= declared.items()

@@ -56,7 +56,7 @@ def test_the_loggers_terrain_correction_from_the_model_is_the_true_one(run, tmp_
 
 def test_a_day_read_again_by_an_askania_gives_the_same_gravity():
     day = Day(load_scenario(**SMALL))
-    rows = fed(simulate_through(day.visits, "askania")).table("stations").rows()
+    rows = fed(simulate_through(day.occupations, "askania")).table("stations").rows()
     assert worst_mgal(rows, day.truth) < 0.04
 
 

@@ -25,7 +25,10 @@ STATION = '[[stations]]\nname = "A"\n'
         (STATION + '[route]\norder = ["A", "B"]', "'B' is no station"),
         (STATION + "[[meters]]\nname = 'G1'", "meters[1]: needs a kind"),
         (STATION + "[[meters]]\nkind = 'aliod'\nbacklash_cu = 9", "meters[1].backlash_cu"),
-        (STATION + "[[events]]\nkind = 'tare'\nstation = 'A'\nvisit = 2", "no visit 2 to 'A'"),
+        (
+            STATION + "[[events]]\nkind = 'tare'\nstation = 'A'\noccupation = 2",
+            "no occupation 2 of 'A'",
+        ),
         (STATION + "[[events]]\nkind = 'range_reset'\nstation = 'A'", "kind askania"),
         (STATION + "[[faults]]\nkind = 'cut'\nsource = 'G7'", "'G7' has no link"),
     ],

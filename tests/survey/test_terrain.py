@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from gravlogger.errors import InputError
+from gravlogger.survey.hammer import parse_hammer
 from gravlogger.survey.places import Places
 from gravlogger.survey.settings import Settings
-from gravlogger.survey.terrain import TerrainBook, TerrainResult, parse_hammer
+from gravlogger.survey.terrain import TerrainBook, TerrainResult
 
 PLACES = Places.of(
     3,

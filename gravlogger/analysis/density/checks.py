@@ -26,6 +26,7 @@ def height_error_m(relief: Relief) -> float:
 
 
 def check_relief(relief: Relief, fit: Regression, result: DensityAnalysis) -> None:
+    """Warn of little relief, poor heights and a missing terrain correction."""
     if (relief_m := np.ptp(relief.height_m)) < ENOUGH_RELIEF_M:
         result.warn(
             "relief",
@@ -112,6 +113,7 @@ def scale_error(relief: Relief, fit: Regression) -> float:
 
 
 def check_trend(relief: Relief, fitted: bool, result: DensityAnalysis) -> None:
+    """Warn where the ground rises to one side, so that a trend could pass for rock."""
     positions_m = relief.positions_m()
     if positions_m is not None and _share_in_trend(relief, positions_m) > 0.5:
         cost = (

@@ -25,6 +25,7 @@ _TERRAIN_ERROR = 0.1
 
 
 def analyse_pair(relief: Relief, distance_m: float | None, result: DensityAnalysis) -> None:
+    """Enter ``embacher`` and ``slope`` into the result, or refuse with the reason."""
     upward = np.argsort(relief.height_m)
 
     def difference(values: Floats) -> float:

@@ -59,6 +59,7 @@ def strip_worst_errors(
 
 
 def add_strip_errors(strip: Body, features: Features, result: Analysis) -> None:
+    """Jung's error coefficients of a strip, and each route's summed errors."""
     angle = atan2(strip.extent_m, strip.depth_m)
     result.add_finding("angle psi of the strip", float(np.degrees(angle)), "deg")
     for name, value in strip_error_coefficients(angle).items():
@@ -143,6 +144,7 @@ def disagreement(answers: list[Answer]) -> float:
 
 
 def check_routes(name: str, answers: list[Answer], result: Analysis) -> None:
+    """Warn of routes that have no solution, or that disagree."""
     if failed := [each.route for each in answers if each.body is None]:
         result.warn(
             "out_of_range",
@@ -159,6 +161,7 @@ def check_routes(name: str, answers: list[Answer], result: Analysis) -> None:
 
 
 def check_stations(fit: Fit, features: Features, result: Analysis) -> None:
+    """Warn of a lopsided anomaly, correlated or large residuals, and an outlier."""
     profile = fit.background.profile
     if isfinite(lopsided := features.values.get(LOPSIDED, nan)):
         result.add_finding("right flank's slope less the left's", 100 * lopsided, "%")

@@ -80,6 +80,7 @@ class Curve:
 
 
 def read_features(fit: Fit) -> tuple[Features, Curve]:
+    """The features of the fit's family with their errors, and the curve that they came from."""
     body, profile = fit.body, fit.background.profile
     noise = np.random.default_rng(0).standard_normal((1 + _REPEATS, len(profile)))
     noise[0] = 0

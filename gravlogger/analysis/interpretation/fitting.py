@@ -71,10 +71,12 @@ class Fit:
 
 
 def freedom_of(name: str, background: Background) -> int:
+    """The stations less the unknowns of this body and the background."""
     return len(background.profile) - background.unknowns - 3 - KINDS[name].has_extent
 
 
 def fit_body(name: str, background: Background) -> Fit:
+    """The best body of this kind: a coarse search, and then least squares from there."""
     from scipy.optimize import least_squares
 
     profile = background.profile

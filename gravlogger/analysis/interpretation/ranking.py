@@ -57,6 +57,7 @@ def stands_out(fit: Fit) -> bool:
 
 
 def beats_noise(background: Background, squares: float, freedom: int) -> bool:
+    """An F-test against the background alone, allowing for a body at any of the stations."""
     count, without = len(background.profile), float(background.left @ background.left)
     if background.profile.has_errors and without - squares < 16:
         return False
@@ -120,6 +121,7 @@ def contenders(fits: list[Fit]) -> list[Fit]:
 
 
 def sound_fits(fits: list[Fit]) -> list[Fit]:
+    """The contenders that the stations determine, and that are no other body in disguise."""
     return [
         fit
         for fit in contenders(fits)

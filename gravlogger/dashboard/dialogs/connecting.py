@@ -8,9 +8,8 @@ from gravlogger.daemon import launching
 from gravlogger.daemon.importing import import_files
 from gravlogger.daemon.ports import serial_ports
 from gravlogger.daemon.sources import Sources
-from gravlogger.dashboard.dialogs.editing import opens
 from gravlogger.dashboard.dialogs.form import Field, Form, Values
-from gravlogger.dashboard.dialogs.menu import Choice, Menu
+from gravlogger.dashboard.dialogs.menu import Choice, Menu, opens
 from gravlogger.dashboard.session import Session
 from gravlogger.errors import InputError
 from gravlogger.survey.settings.meters import BY_EYE_KINDS

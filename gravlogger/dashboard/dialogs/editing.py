@@ -1,18 +1,17 @@
 """Edits of stations and occupations. Each is one more entry, which undo takes back."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from gravlogger.daemon.tables import up_to_date
 from gravlogger.dashboard.dialogs.form import Field, Form, Values
-from gravlogger.dashboard.dialogs.menu import Choice, Menu
+from gravlogger.dashboard.dialogs.menu import Choice, Menu, does, opens
 from gravlogger.dashboard.session import Session
 from gravlogger.dashboard.words import figure, typed
 from gravlogger.errors import InputError
 from gravlogger.store import selection
-from gravlogger.survey.table import Table
+from gravlogger.survey.table import Row, Table
 
-Row = Mapping[str, Any]
 _PLACE_FIELDS = {
     "latitude": ("Latitude, ° north", "latitude", ".7f"),
     "longitude": ("Longitude, ° east", "longitude", ".7f"),
@@ -46,16 +45,6 @@ def occupation_menu(session: Session, row: Row) -> Menu:
     more = Choice("s", "Edit its station…", opens(session, station_menu, row["station"]))
     choices = [*_occupation_choices(session, row, "it"), more]
     return Menu(f"Edit occupation {row['occupation']}, of {row['station']}", choices)
-
-
-def opens(
-    session: Session, dialog: Callable[..., Form | Menu], *given: Any
-) -> Callable[[], object]:
-    return lambda: session.app.push_screen(dialog(session, *given))
-
-
-def does(session: Session, kind: str, **fields: Any) -> Callable[[], object]:
-    return lambda: session.do(lambda: session.act(kind, **fields))
 
 
 def toggle_rejected(session: Session, row: Row) -> None:
@@ -109,7 +98,7 @@ def hammer_form(session: Session, station: str) -> Form:
         f"Hammer zones of {station}",
         [Field("zones", "Zones", required=True, hint="B=1,0,-0.5,2 C=3")],
         lambda values: session.act("hammer", station=station, **values),
-        "The ground's height above the station in m: one value a compartment, or one for a zone.",
+        "The ground's height above the station in m: one value a sector, or one for a zone.",
     )
 
 
@@ -135,7 +124,9 @@ def _occupation_choices(session: Session, row: Row, it: str) -> list[Choice]:
     station = Field("station", "Station", row["station"], required=True)
     dial = Field("dial_cu", "Dial", typed(row["dial_cu"]), number=True, required=True)
     height_m = typed(row["instrument_height_m"])
-    height = Field("instrument_height_m", "Instrument height, m", height_m, True, True)
+    height = Field(
+        "instrument_height_m", "Instrument height, m", height_m, number=True, required=True
+    )
     return [
         Choice("x", f"{'Restore' if rejected else 'Reject'} {it}", marks(rejected=not rejected)),
         Choice("m", f"Move {it} to another station", asks("Book it under", station)),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from inspect import isawaitable
 from string import ascii_letters, digits
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -11,6 +11,7 @@ from textual.containers import Vertical
 from textual.screen import ModalScreen
 from textual.widgets import OptionList
 
+from gravlogger.dashboard.session import Session
 from gravlogger.dashboard.widgets.label import Label, entitle
 from gravlogger.dashboard.words import KEY, Part, keys, line
 
@@ -58,3 +59,15 @@ class Menu(ModalScreen[None]):
             return None
         self.dismiss()
         return choice.choose()
+
+
+def opens(
+    session: Session, dialog: Callable[..., ModalScreen[None]], *given: Any
+) -> Callable[[], object]:
+    """For a choice that leads to another dialog, which is made only then."""
+    return lambda: session.app.push_screen(dialog(session, *given))
+
+
+def does(session: Session, kind: str, **fields: Any) -> Callable[[], object]:
+    """For a choice that sends one action."""
+    return lambda: session.do(lambda: session.act(kind, **fields))

@@ -5,9 +5,8 @@ from functools import partial
 
 from gravlogger.daemon import morning
 from gravlogger.dashboard.dialogs import station_work
-from gravlogger.dashboard.dialogs.editing import does, opens
 from gravlogger.dashboard.dialogs.form import Field, Form, Values
-from gravlogger.dashboard.dialogs.menu import Choice, Menu
+from gravlogger.dashboard.dialogs.menu import Choice, Menu, does, opens
 from gravlogger.dashboard.session import Session
 from gravlogger.dashboard.words import BAD, GOOD, line, lines, typed
 from gravlogger.survey import meter_checks
@@ -58,7 +57,15 @@ def _tilt_form(session: Session) -> Form:
     return Form(
         session,
         "Levels and reading line",
-        [Field("tilt", "Tilt, arcseconds", typed(meter_checks.USUAL_TILT_ARCSEC), True, True)],
+        [
+            Field(
+                "tilt",
+                "Tilt, arcseconds",
+                typed(meter_checks.USUAL_TILT_ARCSEC),
+                number=True,
+                required=True,
+            )
+        ],
         keep,
         "You will take five readings: level, and tilted both ways along each level. "
         "Use one division of the bubble, and give its size.",

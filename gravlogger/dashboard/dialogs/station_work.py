@@ -153,7 +153,13 @@ def _closing_form(session: Session, meters: list[Status]) -> Form:
         return _close(session, _open_meters(session), same_dial=True)
 
     fields = [
-        Field(each["name"], f"Dial of {each['name']}", typed(each["dial_cu"]), True, True)
+        Field(
+            each["name"],
+            f"Dial of {each['name']}",
+            typed(each["dial_cu"]),
+            number=True,
+            required=True,
+        )
         for each in meters
     ]
     intro = "Look at the dial. Confirm the value, or type what it shows."

@@ -5,11 +5,12 @@ from textual.containers import Horizontal
 
 from gravlogger.dashboard.screens.stations_page import StationsPage
 from gravlogger.dashboard.session import Session
-from gravlogger.dashboard.widgets.budget_bars import Row, bar, totals_mgal
+from gravlogger.dashboard.widgets.budget_bars import bar
 from gravlogger.dashboard.widgets.grid import Column
 from gravlogger.dashboard.widgets.label import Label, entitle
 from gravlogger.dashboard.words import FAINT, WARNING, Part, figure, line, lines
-from gravlogger.survey.budget import largest_term, relative_terms
+from gravlogger.survey.budget import largest_term, relative_terms, totals_mgal
+from gravlogger.survey.table import Row
 from gravlogger.survey.terms import TERMS
 
 _STATUS_WIDTH = 16

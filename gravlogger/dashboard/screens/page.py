@@ -16,7 +16,7 @@ from gravlogger.dashboard.screens.help import Help
 from gravlogger.dashboard.session import Session
 from gravlogger.dashboard.widgets.label import Label
 from gravlogger.dashboard.widgets.status_bar import StatusBar
-from gravlogger.dashboard.words import FAINT, GOOD, KEY, keys, line
+from gravlogger.dashboard.words import FAINT, GOOD, KEY, WIDE_COLUMNS, keys, line
 
 PAGES = {
     "1": "Field",
@@ -34,6 +34,8 @@ PAGES = {
 }
 Hint = tuple[str, str]
 _FASTEST = 3000.0
+_WIDTHS = [(0, "-narrow"), (WIDE_COLUMNS, "-wide")]
+_HEIGHTS = [(0, "-low"), (34, "-tall")]
 
 
 def key(names: str, action: str, description: str, shown: str | None = None) -> Binding:
@@ -44,8 +46,8 @@ def key(names: str, action: str, description: str, shown: str | None = None) -> 
 class Page(Screen[None]):
     """A subclass's docstring is its help."""
 
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
-    VERTICAL_BREAKPOINTS = [(0, "-low"), (34, "-tall")]  # noqa: RUF012
+    HORIZONTAL_BREAKPOINTS = _WIDTHS
+    VERTICAL_BREAKPOINTS = _HEIGHTS
     HINTS: ClassVar[Sequence[Hint]] = ()
     BINDINGS: ClassVar[list[BindingType]] = [
         *(key(each, f"app.go('{each}')", f"Screen: {name}") for each, name in PAGES.items()),
@@ -152,7 +154,7 @@ class Page(Screen[None]):
         )
 
     def _titles(self) -> Content:
-        wide = self.size.width >= 120
+        wide = self.size.width >= WIDE_COLUMNS
         titles = (
             line((f"{each}{' ' * wide}{name}", "bold reverse"))
             if self.name == each

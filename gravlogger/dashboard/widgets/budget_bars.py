@@ -1,16 +1,12 @@
 """A station's error budget as bars."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from textual.content import Content
 
 from gravlogger.dashboard.widgets.label import Label, entitle
 from gravlogger.dashboard.words import FAINT, figure, line, lines
-from gravlogger.survey.budget import largest_term, relative_terms
+from gravlogger.survey.budget import largest_term, relative_terms, totals_mgal
+from gravlogger.survey.table import Row
 from gravlogger.survey.terms import TERMS
-
-Row = Mapping[str, Any]
 
 
 class BudgetBars(Label):
@@ -42,13 +38,8 @@ class BudgetBars(Label):
         )
 
 
-def totals_mgal(row: Row) -> tuple[float | None, float | None]:
-    """The relative and the whole error of the anomaly, or of gravity if there is no anomaly."""
-    of = "gravity" if row["bouguer_anomaly_mgal"] is None else "bouguer"
-    return row[f"{of}_relative_sd_mgal"], row[f"{of}_sd_mgal"]
-
-
 def bar(term: str, sd_mgal: float | None, largest_mgal: float, width: int) -> Content:
+    """One term's line, with a bar that fills the width for the largest term."""
     label = max(map(len, TERMS)) + 1
     room = max(width - label - 7, 1)
     halves = round(2 * room * (sd_mgal or 0) / largest_mgal) if largest_mgal else 0

@@ -25,5 +25,6 @@ class Label(Widget):
 
 
 def entitle(widget: Widget, *title: Part) -> None:
+    """Set a widget's border title, unless it is the same already."""
     if (content := line(*title)).markup != widget.border_title:
         widget.border_title = content

@@ -66,6 +66,7 @@ def levels(meter: Status) -> Content:
 
 
 def bubble(arcsec: float) -> Content:
+    """A spirit level, with the tilt in figures."""
     steps = sum(abs(arcsec) > limit for limit in _BUBBLE_STEPS_ARCSEC)
     place = 3 + (steps if arcsec > 0 else -steps)
     vial, off = "───┼───", abs(arcsec) > _LEVEL_ARCSEC

@@ -26,7 +26,7 @@ _STATIONS = {
     "bouguer_anomaly_mgal": "Bouguer",
     "bouguer_sd_mgal": "± whole",
     "bouguer_relative_sd_mgal": "± rel.",
-    "occupations": "Visits",
+    "occupations": "Occupations",
     "state": "State",
 }
 _LOOPS = {

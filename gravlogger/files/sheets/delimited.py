@@ -16,6 +16,7 @@ _CLOSING_QUOTE = r'(?:[^"]|"")*" *(?:{0}|$)'
 
 
 def possible_sheets(text: Text) -> list[Sheet]:
+    """A sheet for each separator that the file's head holds, and a last one for blanks."""
     separators = [each for each in _SEPARATORS if any(each in line for line in text.head)]
     return [
         Sheet(

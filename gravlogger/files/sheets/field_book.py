@@ -86,6 +86,7 @@ def _values(frame: Frame) -> dict[str, np.ndarray]:
 
 
 def take_gravity_as_reading(frame: Frame) -> None:
+    """Read the column that is headed as gravity as the meter's reading."""
     heading = frame.headings.pop("gravity_mgal")
     name = "reading_mgal" if heading.unit else "reading"
     frame.headings[name] = replace(heading, name=name)

@@ -25,6 +25,7 @@ from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import Flags, Floats, Texts, texts
 from gravlogger.survey.contents import Contents
 from gravlogger.survey.settings import Settings
+from gravlogger.text import first_few
 
 DITTO = frozenset(('"', '""', "''", "〃", "”", "„", '-"-', "ditto", "do."))
 _PROTECTED = re.compile(r"""'(?='*[-=+@\t\r]|\d+$)|="(.*)"$""")
@@ -33,6 +34,9 @@ _FLAGS = dict.fromkeys(("1", "true", "yes", "y", "t", "x", "ja", "oui", "si", "w
 _FLAGS |= dict.fromkeys(("0", "false", "no", "n", "f", "nein", "non", "falsch", "faux"), 0.0)
 _FLAGS |= {"1.0": 1.0, "0.0": 0.0, "1,0": 1.0, "0,0": 0.0, "✓": 1.0, "*": 1.0}
 _STANDS_FOR_NONE = (-999.0, -999.9, -999.25, -999.99, -9999.0, -9999.9, -9999.99, -99999.0)
+
+OnFault = Callable[[str, dict[int, str]], None]
+"""Deals with the cells of a column that cannot be read, given with the cause by row."""
 
 
 class Frame:
@@ -107,7 +111,7 @@ class Frame:
 
         return self.convert(name, flag, self.refuse) if self.has(name) else self.unknown()
 
-    def numbers(self, name: str, on_fault: "OnFault | None" = None) -> Floats:
+    def numbers(self, name: str, on_fault: OnFault | None = None) -> Floats:
         """In our unit. A cell that cannot be read is left unknown with a warning, by default."""
         if not self.has(name):
             return self.unknown()
@@ -126,7 +130,7 @@ class Frame:
         values[np.isin(values, _STANDS_FOR_NONE + (0,) * (name == "pressure_hpa"))] = nan
         return self.in_range(name, values * heading.size, on_fault)
 
-    def errors(self, name: str, of: str, on_fault: "OnFault | None" = None) -> Floats:
+    def errors(self, name: str, of: str, on_fault: OnFault | None = None) -> Floats:
         """Standard errors in mGal. With no unit of their own, they have that of their values."""
         if not self.has(name) or self.headings[name].unit:
             return self.numbers(name, on_fault)
@@ -138,7 +142,7 @@ class Frame:
             self.warn("unit", None, f"{message}: name its unit in the heading")
         return sd_mgal
 
-    def in_range(self, name: str, values: Floats, on_fault: "OnFault") -> Floats:
+    def in_range(self, name: str, values: Floats, on_fault: OnFault) -> Floats:
         low, high, unit = RANGES.get(name, (-1e12, 1e12, ""))
         outside = (values < low) | (values > high)
         if outside.any():
@@ -149,7 +153,7 @@ class Frame:
             on_fault(name, dict.fromkeys(np.flatnonzero(outside).tolist(), cause))
         return np.where(outside, nan, values)
 
-    def convert(self, name: str, read: Callable[[str], float], on_fault: "OnFault") -> Floats:
+    def convert(self, name: str, read: Callable[[str], float], on_fault: OnFault) -> Floats:
         values: list[float] = []
         faults = {}
         known: dict[str, float] = {}
@@ -214,7 +218,7 @@ class Frame:
         cells = enumerate(map(str.strip, self.header.cells))
         if not (unused := [cell for index, cell in cells if cell and index not in self._read]):
             return
-        self.remark(f"columns not used: {', '.join(unused[:12])}{', …' * (len(unused) > 12)}")
+        self.remark(f"columns not used: {first_few(unused, 12)}")
         for name in needed:
             alike = [cell for cell in unused if sounds_like(cell, name)]
             if alike and not self.has(name) and name not in self.settings.columns:
@@ -259,10 +263,6 @@ class Frame:
             if heading.unit in units.ANY:
                 raise self.error(None, f"{message}: correct it, or --column {heading.name}=none")
             self.warn("unit", None, f"{message}, so the usual one is assumed: check it")
-
-
-OnFault = Callable[[str, dict[int, str]], None]
-"""Deals with the cells of a column that cannot be read, given with the cause by row."""
 
 
 def _clean(cell: str) -> str:

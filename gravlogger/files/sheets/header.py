@@ -86,6 +86,8 @@ def _is_unit(cell: str) -> bool:
 
 
 def kind_of(names: Collection[str]) -> Kind | None:
+    """The kind of table that these columns of ours make, if any."""
+
     def has(*wanted: str) -> bool:
         return any(name in names for name in wanted)
 
@@ -103,6 +105,7 @@ def kind_of(names: Collection[str]) -> Kind | None:
 
 
 def header_at(sheet: Sheet, line: int, cells: list[str], mapped: Mapping[str, str]) -> Header:
+    """One row, read as a header. ``mapped`` is the ``columns`` setting."""
     spans = []
     if sheet.separator == BLANKS:
         below = [row[0] for number, row in sheet.head if line < number <= line + 20]

@@ -87,6 +87,7 @@ class Heading:
 
 @lru_cache(maxsize=4096)
 def read_heading(text: str) -> Heading | None:
+    """Our column for a heading as it was written, or nothing if it is not known."""
     if len(text) > 80:
         return None
     text = " ".join(text.split())
@@ -172,6 +173,7 @@ def numbered_headings(mapped: Mapping[str, str]) -> list[Heading]:
 
 
 def our_heading(ours: str) -> Heading:
+    """The left side of ``--column OURS=THEIRS``, which must be known."""
     if heading := read_heading(ours):
         return heading
     nearest = get_close_matches(ours, {name for name, _ in SPELLINGS.values()}, 1, 0)[0]

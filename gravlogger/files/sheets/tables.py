@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from gravlogger.errors import InputError
-from gravlogger.files.joining import join_readings
 from gravlogger.files.sheets.field_book import read_field_book, take_gravity_as_reading
 from gravlogger.files.sheets.frame import Frame
 from gravlogger.files.sheets.gathering import gather
@@ -17,6 +16,7 @@ from gravlogger.files.sheets.stations import read_bases_of_field_book, read_stat
 from gravlogger.files.sheets.time_columns import read_times
 from gravlogger.files.sheets.vocabulary import TIME_COLUMNS
 from gravlogger.survey.contents import Contents
+from gravlogger.survey.readings import Readings
 from gravlogger.survey.settings import Settings
 from gravlogger.survey.station_list import StationList
 from gravlogger.survey.table import Table, as_utc
@@ -41,7 +41,7 @@ def read_tables(sheet: Sheet, header: Header, settings: Settings) -> Contents:
         else:
             raise frame.error(None, what_is_missing(frame.header))
         frame.tell_unused_columns(_needed(frame, kind))
-    contents.readings, contents.stations = join_readings(books), StationList.join(lists)
+    contents.readings, contents.stations = Readings.join(books), StationList.join(lists)
     contents.skipped.sort()
     contents.taken_for = " and ".join(map(str, dict.fromkeys(kinds or [header.kind])))
     if contents.skipped and not (
@@ -138,6 +138,7 @@ def read_point_table(sheets: Sequence[Sheet], settings: Settings) -> Table | Non
 
 
 def what_is_missing(header: Header) -> str:
+    """Why a header makes no table that we know, and which option would mend it."""
     found = ", ".join(cell.strip()[:30] for cell in header.cells[:12] if cell.strip())
     if "factor" in header.names:
         return "the calibration table has no rows that rise at a steady rate: check them"

@@ -45,6 +45,7 @@ class _Checks:
 
 
 def learn(ties: Ties, order: Order, values: Values, lineage: Lineage, start: Noise) -> Lesson:
+    """Each meter's errors from the checks, with blunders left out."""
     rows = ties.observations
     propagation = lineage.propagation(start)
     repeats, bends = _repeats(rows, order, values.share), _bends(rows, order)

@@ -28,6 +28,7 @@ _NEGLIGIBLE_VARIANCE = 1e-14
 
 
 def close_loops(ties: Ties, places: Places) -> Solution:
+    """Station values and their errors by the loop method, with the table of loops."""
     rows = ties.observations
     order, start = Order(rows, places), Noise.starting(ties)
     values = Values(rows, places, order, start)

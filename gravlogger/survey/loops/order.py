@@ -37,6 +37,8 @@ class Step:
 
 
 class Order:
+    """The steps in which stations get their values. It needs times and names, but no readings."""
+
     def __init__(self, observations: Observations, places: Places) -> None:
         self._observations, self._base = observations, places.base
         self._station, self._time_s = observations.station, observations.time_s
@@ -190,4 +192,5 @@ class Order:
 
 
 def shows_drift(first: Integers, last: Integers, span_s: Floats) -> Flags:
+    """Whether two occupations have another between them, or lie far enough apart in time."""
     return ((last - first > 1) & (span_s > 0)) | (span_s >= _SHORTEST_EMPTY_LOOP_S)

@@ -30,6 +30,8 @@ def offset_terms(rows: Observations, anchors: Integers, coefficients: Floats) ->
 
 
 class Values:
+    """Takes the steps in order. A station is the weighted mean of its occupations in one step."""
+
     def __init__(self, rows: Observations, places: Places, order: Order, noise: Noise) -> None:
         self._rows, self._noise = rows, noise
         valued = places.known

@@ -77,6 +77,7 @@ def adjust(
 
 
 def treated_fit(ties: Ties, places: Places, settings: AdjustmentSettings) -> Treated:
+    """Fit, look for tares, and apply them and down-weight outliers if the settings ask."""
     fit = Fit(Model(ties, places, settings))
     searchable = fit.lesson and not fit.model.shares_setups
     tares = tares_in(fit) if searchable else find_tares(ties, places, settings)

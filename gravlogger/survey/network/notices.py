@@ -19,6 +19,7 @@ _SCALE_SHIFT_LIMIT = 3.0
 
 
 def notices(fit: Fit, test: ChiSquare, outliers: Flags, downweighted: Flags) -> list[Advice]:
+    """``outliers`` has the observations and then the weighted known values."""
     model = fit.model
     advice = [
         *_untied_parts(model),

@@ -46,6 +46,7 @@ class ChiSquare:
 
 
 def chi_square_test(fit: Fit) -> ChiSquare:
+    """Two-sided, at 95 %, of the residuals against the stated or the usual errors."""
     if not fit.freedom:
         verdict = "Nothing checks the network yet, so its errors are assumed: reoccupy a station."
         return ChiSquare(np.nan, np.nan, np.nan, "not possible", verdict)
@@ -75,6 +76,7 @@ def chi_square_test(fit: Fit) -> ChiSquare:
 
 
 def statistics(fit: Fit, test: ChiSquare, outliers: Flags) -> dict[str, float | str]:
+    """The figures of the whole fit, for the statistics table."""
     model, limit = fit.model, tau_limit(fit)
     residuals = fit.estimate.residuals[: model.count][fit.system.redundancy[: model.count] > 0]
     failed = int(outliers.sum())

@@ -111,6 +111,7 @@ def tares_in(unmarked: Fit) -> list[Tare]:
 
 
 def with_tares(model: Model, rows: Integers) -> Model:
+    """The same model with a tare marked before each of these rows."""
     marks = model.observations.tare.copy()
     marks[rows] = True
     ties = replace(model.ties, observations=model.observations.with_columns(tare=marks))

@@ -56,7 +56,7 @@ class Scenario(Part):
         return links if self.gnss.quality == "none" else {**links, GNSS_SOURCE: "nmea"}
 
     def daily_route(self) -> list[str]:
-        """The names of the stations, as visited in one day."""
+        """The names of the stations, as occupied in one day."""
         route = list(self.route.order) or self._patterned_route()
         again = route[1:] if len(route) > 1 and route[0] == route[-1] else route
         route = route + again * (self.route.repeats - 1)
@@ -95,12 +95,12 @@ class Scenario(Part):
 
     @model_validator(mode="after")
     def _events_can_happen(self) -> Self:
-        visits = Counter(self.daily_route() * self.route.days) if self.events else Counter()
+        occupations = Counter(self.daily_route() * self.route.days) if self.events else Counter()
         for number, event in enumerate(self.events, 1):
-            if event.visit > visits[event.station]:
+            if event.occupation > occupations[event.station]:
                 raise ValueError(
-                    f"events[{number}]: the route has no visit {event.visit} to "
-                    f"{event.station!r}: name a visit that the crew makes"
+                    f"events[{number}]: the route has no occupation {event.occupation} of "
+                    f"{event.station!r}: name one that the crew makes"
                 )
             kinds = [meter.kind for meter in self.meters if event.meter in (None, meter.name)]
             if not kinds:

@@ -46,7 +46,7 @@ class Route(Part):
     closed: bool = True
     """If false, the crew stops before its last return to the base."""
     order: tuple[Name, ...] = ()
-    """The stations as visited, in place of a pattern."""
+    """The stations as occupied, in place of a pattern."""
     repeats: int = Field(default=1, ge=1, le=1000)
     """Times that the route is walked in a day."""
     days: int = Field(default=1, ge=1, le=366)
@@ -78,8 +78,8 @@ class Papers(Part):
 
 class _Mishap(Part):
     station: Name
-    visit: int = Field(default=1, ge=1)
-    """Which of the visits to that station."""
+    occupation: int = Field(default=1, ge=1)
+    """Which of the occupations of that station."""
     meter: str | None = None
     """Every meter, if left out."""
 
@@ -124,7 +124,7 @@ class DialTurn(_Mishap):
 
 
 class RangeReset(_Mishap):
-    """An Askania's range is reset after this visit, and the station is read again."""
+    """An Askania's range is reset after this occupation, and the station is read again."""
 
     kind: Literal["range_reset"]
 

@@ -15,7 +15,7 @@ _SHORTEST_NIGHT_S = 6 * 3600
 
 
 @dataclass(frozen=True, slots=True)
-class Visit:
+class Occupation:
     """One occupation. Times are POSIX UTC, and gravity is at the mark, without the tide."""
 
     station: str
@@ -28,7 +28,7 @@ class Visit:
     instrument_height_m: float = 0.0
     base: bool = False
     new_run: bool = False
-    """The meter has rested since the visit before."""
+    """The meter has rested since the occupation before."""
     mishaps: tuple[Mishap, ...] = ()
     after_range_reset: bool = False
 
@@ -42,11 +42,11 @@ def walk_s(start: StationPlan, end: StationPlan, speed_m_per_s: float) -> int:
     return math.ceil(distance_m / speed_m_per_s)
 
 
-def schedule(scenario: Scenario, sites: Mapping[str, Site], lead_s: float) -> list[Visit]:
-    """The visits of a scenario. `lead_s` is the time from arriving to opening a station."""
+def schedule(scenario: Scenario, sites: Mapping[str, Site], lead_s: float) -> list[Occupation]:
+    """The occupations of a scenario. `lead_s` is the time from arriving to opening a station."""
     crew, route = scenario.crew, scenario.daily_route()
     stations = {station.name: station for station in scenario.all_stations()}
-    visits: list[Visit] = []
+    occupations: list[Occupation] = []
     counts: Counter[str] = Counter()
     morning_s = time_s = scenario.start.timestamp()
     for day in range(scenario.route.days):
@@ -57,7 +57,7 @@ def schedule(scenario: Scenario, sites: Mapping[str, Site], lead_s: float) -> li
             counts[name] += 1
             open_s = time_s + walk_s(stations[last], stations[name], crew.speed_m_per_s) + lead_s
             site = sites[name]
-            visit = Visit(
+            occupation = Occupation(
                 name,
                 open_s,
                 open_s + crew.reading_s,
@@ -69,20 +69,20 @@ def schedule(scenario: Scenario, sites: Mapping[str, Site], lead_s: float) -> li
                 stations[name].base,
                 new_run=day > 0 and number == 0,
                 mishaps=tuple(
-                    e for e in scenario.events if (e.station, e.visit) == (name, counts[name])
+                    e for e in scenario.events if (e.station, e.occupation) == (name, counts[name])
                 ),
             )
-            visits += [visit, *_after_range_reset(visit, crew.packing_s + lead_s)]
-            time_s = visits[-1].close_s + crew.packing_s
-    return visits
+            occupations += [occupation, *_after_range_reset(occupation, crew.packing_s + lead_s)]
+            time_s = occupations[-1].close_s + crew.packing_s
+    return occupations
 
 
-def _after_range_reset(visit: Visit, pause_s: float) -> list[Visit]:
+def _after_range_reset(occupation: Occupation, pause_s: float) -> list[Occupation]:
     """The station is read once more, which ties the new range to the old."""
-    resets = tuple(mishap for mishap in visit.mishaps if mishap.kind == "range_reset")
+    resets = tuple(mishap for mishap in occupation.mishaps if mishap.kind == "range_reset")
     if not resets:
         return []
-    open_s = visit.close_s + pause_s
-    close_s = open_s + visit.close_s - visit.open_s
-    again = replace(visit, open_s=open_s, close_s=close_s, new_run=False, mishaps=resets)
+    open_s = occupation.close_s + pause_s
+    close_s = open_s + occupation.close_s - occupation.open_s
+    again = replace(occupation, open_s=open_s, close_s=close_s, new_run=False, mishaps=resets)
     return [replace(again, after_range_reset=True)]
