@@ -122,6 +122,8 @@ class Dashboard(App[None]):
         self.session.message = ""
         if self.screen is not self.get_screen(name):
             await self.switch_screen(name)
+            if page := self.page:
+                page.fill_at_once()
 
     def action_sunlight(self) -> None:
         self.theme = (looks.SUNLIGHT if self.current_theme.dark else looks.SHADE).name

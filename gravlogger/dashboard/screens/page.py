@@ -94,6 +94,11 @@ class Page(Screen[None]):
         self._shown = None
         self.call_after_refresh(self.follow)
 
+    def fill_at_once(self) -> None:
+        """A key typed ahead needs its row now. All is shown again once the sizes are known."""
+        self.follow()
+        self.on_screen_resume()
+
     def on_resize(self) -> None:
         self.call_after_refresh(self.follow)
 
