@@ -36,8 +36,6 @@ def disconnections(folder, count=200, seed=0):
             daemon.wait_for_link("G191")
     with Reader(survey) as reader:
         numbers = [round(1000 * value) for value in reader.table("readings")["meter_value"]]
-    # A fragment that lacks only some of its prefix still holds its whole, true value.
-    numbers = [number for number in numbers if number != _JOINED]
     return {
         "disconnections": count,
         "gaps": [link.state for link in link_entries(survey, "G191")][:-1].count("lost"),

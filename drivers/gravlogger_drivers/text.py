@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
 from math import nan
+from struct import pack
 
 DAY_S = 86_400
 AMBIGUOUS_DATE = "the date could be day-first or month-first: set date_order to dmy or mdy"
@@ -23,6 +24,7 @@ _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d*(?:[eE]-\d+|\*)?")
 _GROUPED = re.compile(r"([-+]?\d{1,3})([.,' \u00a0\u202f])(\d{3})(?!\2)[.,](\d+)")
 _DECIMAL = re.compile(r"[-+]?\d+([.,])\d+")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_SINGLE = re.compile(r"-?(?:0|[1-9]\d{0,6})\.\d{7}", re.ASCII)
 _PADDING = " \t;,\"'"
 _SHAPE = str.maketrans("123456789-", "000000000+")
 
@@ -121,7 +123,13 @@ def shape_of(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def plain_name(text: str) -> str:
-    """A number that serves as a name: ``7.0000000`` and ``7.`` are ``7``."""
+    """A number that serves as a name: ``7.0000000`` and ``7.`` are ``7``.
+
+    A meter keeps it in single precision, so ``2.0999999`` is the ``2.1`` that was keyed in.
+    """
+    if _SINGLE.fullmatch(text):
+        rounded = (f"{float(text):.{decimals}f}" for decimals in range(1, 8))
+        text = next(each for each in rounded if pack("f", float(each)) == pack("f", float(text)))
     return text.rstrip("0").rstrip(".") or "0" if "." in text else text
 
 

@@ -33,6 +33,7 @@ def serve(survey: Path, meters: Sequence[str], gnss_port: str | None) -> None:
         signal.signal(signal.SIGHUP, signal.SIG_IGN)
     from gravlogger.daemon.daemon import Daemon
     from gravlogger.daemon.sources import Sources
+    from gravlogger.daemon.wiring import wirings
 
     daemon = Daemon(survey, Sources.parse(meters, gnss_port))
     new = not survey.exists()
@@ -40,6 +41,8 @@ def serve(survey: Path, meters: Sequence[str], gnss_port: str | None) -> None:
     with bounded_logging():
         with daemon:
             log.info("%s %s", "created and logging to" if new else "logging to", survey)
+            if not wirings(daemon.ledger.settings):
+                log.warning("warning: this survey has no port to read: give one with --meter")
             while not (signalled or daemon.stop_requested.wait(0.25)):
                 pass
         log.info("stopped")

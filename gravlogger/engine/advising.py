@@ -53,6 +53,7 @@ def gather_advice(results: Results) -> list[Advice]:
         *_from_streams(results),
         *results.measured.listing.advice,
         *station_doubts.far_stations(places),
+        *station_doubts.copied_heights(places),
         *station_doubts.similar_names(results.measured.places.station.tolist()),
         *station_doubts.missing_positions(places),
         *_about_occupations(results),

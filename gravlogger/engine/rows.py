@@ -43,7 +43,7 @@ def make_pool(
 ) -> Pool:
     kinds = {meter: kind for s in sources for meter, kind in s.contents.meter_kinds.items()}
     aliases: dict[str, str] = {}
-    live = [_named(stream, rows, kinds, aliases, ledger) for stream, rows in received]
+    live = [_named(stream, rows, sources, kinds, aliases, ledger) for stream, rows in received]
     filed = [_with_aliases(source.contents.readings, aliases) for source in sources]
     everything = Readings.join([*filed, *live])
     original = originals(everything)
@@ -70,11 +70,16 @@ def make_pool(
 
 
 def _named(
-    stream: Stream, rows: Readings, kinds: dict[str, str], aliases: dict[str, str], ledger: Ledger
+    stream: Stream,
+    rows: Readings,
+    sources: list[Source],
+    kinds: dict[str, str],
+    aliases: dict[str, str],
+    ledger: Ledger,
 ) -> Readings:
     """One name for a meter, whether its rows came through a port or in a dump."""
     kind = stream.state.driver
-    serials = [name for name in codes(rows.meter)[1] if name]
+    serials = [name for name in codes(rows.meter)[1] if name] or _meters_with(rows, sources)
     if stream.source != kind:  # The operator named it.
         name = stream.source
         aliases.update(dict.fromkeys(serials, name))
@@ -85,6 +90,17 @@ def _named(
     kinds.update(dict.fromkeys([name, *serials], kind))
     stations = np.where(rows.station == "", "unnamed", rows.station)
     return timed(rows, ledger, stream.origin).with_columns(meter=meters, station=stations)
+
+
+def _meters_with(rows: Readings, sources: list[Source]) -> list[str]:
+    """A link that was joined after the header has no serial number, but a dump of it has."""
+    sent = set(zip(rows.time_s.tolist(), rows.meter_value.tolist(), strict=True))
+    for source in sources if sent else ():
+        filed = source.contents.readings
+        for row in np.flatnonzero(np.isin(filed.time_s, rows.time_s)):
+            if (filed.time_s[row], filed.meter_value[row]) in sent:
+                return [filed.meter[row]]
+    return []
 
 
 def _with_aliases(readings: Readings, aliases: dict[str, str]) -> Readings:

@@ -3,13 +3,17 @@
 from typing import Any
 
 from gravlogger.engine import actions
+from gravlogger.engine.gate import driver_of
 from gravlogger.engine.ledger import Ledger
 
 
 def describe(action: actions.Action, ledger: Ledger) -> str:
     match action:
         case actions.Open():
-            return f"open station {action.station}"
+            drivers = (driver_of(ledger.settings, meter) for meter in action.meters)
+            by_rows = all(driver and driver.names_stations for driver in drivers)
+            remark = " (but the meter's rows name their own station)" if by_rows else ""
+            return f"open station {action.station}{remark}"
         case actions.Dial():
             return f"dial {action.dial_cu:.10g}"
         case actions.Read():

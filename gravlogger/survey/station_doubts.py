@@ -13,6 +13,7 @@ from gravlogger.text import counted, first_few
 
 _FAR_M = 200_000.0
 _FAR_SPREADS = 30.0
+_COPIES = 5
 _SAME_POSITION_M = 100.0
 _SAME_HEIGHT_M = 1.0
 _SAME_GRAVITY_MGAL = 0.005
@@ -45,6 +46,21 @@ def far_stations(places: Places) -> Iterator[Advice]:
             "for the tide too, until it is corrected",
             places.station[row],
         )
+
+
+def copied_heights(places: Places) -> Iterator[Advice]:
+    """A height that was typed into the meter once stays in all of its later rows."""
+    places = places.take((places.height_source == "row") & np.isfinite(places.latitude))
+    heights_m, counts = np.unique(places.height_m, return_counts=True)
+    if len(counts) and counts.max() >= max(_COPIES, len(places) / 2):
+        alike = places.take(places.height_m == heights_m[counts.argmax()])
+        if np.ptp(alike.latitude) or np.ptp(alike.longitude):
+            yield Advice(
+                "height",
+                f"{counted(len(alike), 'station')} at different places have the same height in "
+                f"their rows, {alike.height_m[0]:g} m. If it is a placeholder, their anomalies are "
+                "wrong: give the heights in a station list",
+            )
 
 
 def similar_names(stations: Sequence[str]) -> Iterator[Advice]:

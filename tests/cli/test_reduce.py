@@ -121,6 +121,21 @@ def test_a_suspect_station_gets_a_warning(run, tmp_path, stations, warning):
     assert warning in run.ok("reduce", *write(tmp_path, book=LOOP, stations=stations)).err
 
 
+def test_one_height_in_the_rows_of_many_stations_gets_a_warning(run, tmp_path):
+    rows = "".join(f"S{n},2025-06-01T08:0{n}Z,1,47.00{n},13,1600\n" for n in range(6))
+    book = write(
+        tmp_path, book=f"station,time_utc,reading_mgal,latitude,longitude,height_m\n{rows}"
+    )
+    assert "same height in their rows, 1600 m" in run.ok("reduce", *book).err
+
+
+def test_our_stations_table_is_a_station_list_by_itself(run, files, tmp_path):
+    table = write(tmp_path, table=run.ok("reduce", *files, *NO_TIDE, "--format", "csv").out)
+    assert gravity(run, "reduce", *table) == pytest.approx(GRAVITY, abs=1e-6)
+    again = run.by_station("reduce", files[0], *table, *NO_TIDE)
+    assert [row["state"] for row in again.values()] == ["base", "closed", "closed"]
+
+
 def test_two_lists_that_disagree_are_refused_until_a_setting_chooses(run, files, tmp_path):
     more = write(tmp_path, update="station,latitude,longitude\n007,47.5,13\n")
     message = run.refused("reduce", *files, *more)

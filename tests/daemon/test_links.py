@@ -149,8 +149,7 @@ def test_joining_at_any_byte_keeps_the_fragment_and_makes_no_wrong_reading(
     start("--meter", f"G191=aliod:{address(server)}")
     serving.join()
     wait_on_disk(survey, "G191", whole.join(fragments) + whole)
-    # A fragment that lacks only some of its prefix still holds its whole value.
-    assert [value for value in values(run, survey) if value != -12.345] == [7] * len(fragments)
+    assert values(run, survey) == [7] * len(fragments)
 
 
 def test_trickling_bytes_make_whole_readings_and_few_entries(start, meter, cable, survey, run):

@@ -1,7 +1,7 @@
 import pytest
 
 from gravlogger_drivers import Decoder, Reading, make_driver
-from gravlogger_drivers.text import numbers, split_row
+from gravlogger_drivers.text import numbers, plain_name, split_row
 
 
 @pytest.mark.parametrize("row", ["2769.695\t1,600\t1.250", "2769,695\t1.600\t1,250"])
@@ -23,3 +23,11 @@ def test_a_driver_that_raises_as_it_finishes_gives_a_reason():
     driver.flush = lambda: 1 / 0
     (skipped,) = Decoder(driver).finish()
     assert "ZeroDivisionError" in skipped.reason
+
+
+@pytest.mark.parametrize(
+    ("dumped", "keyed"),
+    [("7.0000000", "7"), ("2.0999999", "2.1"), ("1203.2500000", "1203.25"), ("007", "007")],
+)
+def test_a_stations_number_is_named_as_it_was_keyed_in(dumped, keyed):
+    assert plain_name(dumped) == keyed

@@ -115,6 +115,10 @@ def _gravity(
         cause = "is too large for gravity in mGal (name its unit in the heading)"
         frame.refuse(name, dict.fromkeys(np.flatnonzero(large).tolist(), cause))
     _check_sizes(frame, name, gravity)
+    if name != "gravity_mgal" and frame.has("base") and frame.has("gravity_mgal"):
+        # In our own stations table, a measured station has its result and base 0.
+        measured = frame.numbers("gravity_mgal", frame.refuse)
+        gravity = np.where((frame.flags("base") == 0) & (measured > low), measured, gravity)
     error = next(filter(frame.has, errors), errors[0])
     if (gravity > low).any():
         gravity = np.where(gravity == 0, nan, gravity)  # Among absolute values, 0 stands for none.
