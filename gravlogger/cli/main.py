@@ -1,5 +1,6 @@
 """The entry point: finds the commands, and turns errors into one line and an exit status."""
 
+import atexit
 import gc
 import importlib
 import io
@@ -22,8 +23,9 @@ def load_commands() -> None:
 def main(arguments: list[str] | None = None) -> None:
     # Our matrices are small, and an idle pool of threads costs start-up time and battery.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # We make many objects that last and few cycles, so frequent collections only cost time.
+    # We make many objects that last and few cycles, so collections, and the last, cost only time.
     gc.set_threshold(50_000, 20, 20)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Data sent to a file or a pipe is UTF-8 on every system.
         sys.stdout.reconfigure(

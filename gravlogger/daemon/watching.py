@@ -96,11 +96,16 @@ class Watcher:
         """The status and the results, once they show all that was done so far."""
         sync(self._survey)
         status = request(self._survey, {"command": "status"}) or {"running": False}
-        wanted = _revision_of(status)
+        wanted, end = _revision_of(status), 0
+        if not wanted:
+            with Reader(self._survey) as reader:
+                end = reader.end()
 
         def is_current() -> bool:
             shown = self._shown
-            return not wanted or (isinstance(shown, tuple) and shown >= wanted)
+            if wanted:
+                return isinstance(shown, tuple) and shown >= wanted
+            return isinstance(shown, int) and shown >= end
 
         self.look_now()
         with self._reloaded:

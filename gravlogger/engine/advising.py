@@ -9,13 +9,13 @@ import numpy as np
 
 from gravlogger.engine.clock_advice import clock_advice
 from gravlogger.engine.reviewing import review_of
+from gravlogger.engine.terrain import UNREADABLE_MODEL
 from gravlogger.survey import station_doubts
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.calibrating import missing_table
-from gravlogger.survey.checks.visits import some_names
 from gravlogger.survey.corrections import UNCORRECTED_SD_MGAL
 from gravlogger.survey.table import format_time
-from gravlogger.text import counted
+from gravlogger.text import counted, first_few
 
 if TYPE_CHECKING:
     from gravlogger.engine.results import Results
@@ -41,8 +41,8 @@ def gather_problems(results: Results) -> list[Advice]:
             time_s = float(occupations.time_s[row])
             kind = "table" if message == missing_table(occupations.meter[row]) else "dial"
             problems.append(Advice(kind, file + message, occupations.station[row], time_s))
-    results.terrain  # noqa: B018  (Computing it shows whether the model can be read.)
-    return problems + engine.terrain.problems
+    _, about_terrain = results.terrain
+    return problems + [item for item in about_terrain if item.kind == UNREADABLE_MODEL]
 
 
 def gather_advice(results: Results) -> list[Advice]:
@@ -147,12 +147,12 @@ def _about_ties(results: Results) -> Iterator[Advice]:
         yield Advice(
             "untied",
             f"no loop leads from a base to {counted(len(untied), 'station')}, so there is no value "
-            f"for {some_names(untied)}. Read one of them in a run with a tied station, or give "
+            f"for {first_few(untied)}. Read one of them in a run with a tied station, or give "
             "its gravity",
             untied[0],
         )
     if untied and (unread := places.station[places.base & ~read].tolist()):
-        message = f"no reading is at the base {some_names(unread)}: check how its name is spelled"
+        message = f"no reading is at the base {first_few(unread)}: check how its name is spelled"
         yield Advice("untied", message, unread[0])
 
 

@@ -15,6 +15,8 @@ from gravlogger.survey.places import Places
 from gravlogger.survey.settings import Settings
 from gravlogger.survey.terrain import Terrain, TerrainBook, TerrainResult
 
+UNREADABLE_MODEL = "elevation_model"
+"""The kind of advice that says so."""
 _RESULTS_IN_AN_ENTRY = 200
 
 
@@ -26,19 +28,19 @@ class TerrainKeeper:
         self._taken_count = 0
         self._unrecorded: list[dict[str, Any]] = []
         self._seen: tuple[object, list[Any]] = (None, [])
-        self.problems: list[Advice] = []
 
     def terrain(
         self, places: Places, hammer: dict[str, HammerZones], settings: Settings
     ) -> tuple[Terrain, list[Advice]]:
         self._read_ledger()
-        self.problems = []
+        problems = []
         if settings.elevation_models():
             try:
                 self._compute_missing(places, hammer, settings)
             except InputError as error:
-                self.problems = [Advice("terrain", str(error))]
-        return self._book.terrain(places, hammer, settings)
+                problems = [Advice(UNREADABLE_MODEL, str(error))]
+        terrain, advice = self._book.terrain(places, hammer, settings)
+        return terrain, problems + advice
 
     def take_unrecorded(self) -> list[actions.Terrain]:
         results, self._unrecorded = self._unrecorded, []

@@ -13,6 +13,9 @@ import numpy as np
 from gravlogger.survey.arrays import Floats
 from gravlogger.survey.columns import Columns, column
 
+MEDIAN_OF_SQUARES = 0.455
+"""Of a standard normal variable."""
+
 # The prior of the two errors' logarithms: the share of meters, the spread, and the correlation.
 # Most meters are within twice or half of their kind. The few others are believed as they are.
 _PRIORS = ((0.94, 0.35, 0.5), (0.06, 1.5, 0.9))

@@ -50,6 +50,7 @@ class Crew:
     async def go(self, station):
         await self.user.press("k", "g")
         await self.user.enter(station)
+        await self.user.sees("to go")
         while left := self.reads(r"(\d+:\d\d) to go"):
             minutes, seconds = map(int, left.split(":"))
             await self.wait(60 * minutes + seconds + 2)

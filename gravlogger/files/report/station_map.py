@@ -8,6 +8,7 @@ import numpy as np
 from gravlogger.files.report.charts import Quantity, within_view
 from gravlogger.physics.geodesy import offsets_m, wrap_longitude
 from gravlogger.survey.arrays import Floats
+from gravlogger.survey.chart import round_step
 from gravlogger.survey.table import Table
 
 _WIDTH, _TALLEST, _LOWEST = 660, 380, 150
@@ -109,18 +110,13 @@ class _Frame:
         return _angles(self.height / 2 - (values - north) * self._per_north, values, decimals, "NS")
 
     def scale_bar(self) -> tuple[float, str]:
-        length_m = _round_step(_WIDTH / 10 / self._per_m)
+        length_m = round_step(_WIDTH / 10 / self._per_m)
         words = f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
         return round(length_m * self._per_m, 1), words
 
 
-def _round_step(least: float) -> float:
-    power = 10 ** np.floor(np.log10(least))
-    return float(next(each * power for each in (1, 2, 5, 10) if each * power >= least))
-
-
 def _round_values(low: float, high: float, most: int) -> tuple[Floats, int]:
-    step = _round_step((high - low) / most)
+    step = round_step((high - low) / most)
     values = np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step
     return values, max(int(-np.floor(np.log10(step) + 1e-9)), 0)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gravlogger.physics.constants import TYPICAL_GRAVITY_MGAL
 from gravlogger.survey.advice import Advice
 from gravlogger.survey.arrays import Flags, group_medians
 from gravlogger.survey.checks.streams import FEEDBACK_END_SHARE
@@ -13,7 +14,7 @@ from gravlogger.survey.occupations import LONGEST_GAP_S
 from gravlogger.survey.table import format_time
 from gravlogger.text import counted
 
-_TILT_MGAL_PER_ARCSEC2 = 981_000 / 2 * np.radians(1 / 3600) ** 2
+_TILT_MGAL_PER_ARCSEC2 = TYPICAL_GRAVITY_MGAL / 2 * np.radians(1 / 3600) ** 2
 _CORRECTS_TILT = ("cg3", "cg5", "cg6", "cg6_lynx")
 _FEEDBACK_SHARE = 0.9
 _NOISY_TARGETS = 3.0

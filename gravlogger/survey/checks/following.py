@@ -14,6 +14,7 @@ import numpy as np
 from gravlogger.survey.arrays import Floats, Integers, changes, group_medians
 from gravlogger.survey.checks.track import Comparison, Known, Sight, Track, compare, new_track
 from gravlogger.survey.loops.noise import Noise
+from gravlogger.survey.meter_errors import MEDIAN_OF_SQUARES
 from gravlogger.survey.places import Places
 from gravlogger.survey.solution import Observations, Ties
 
@@ -24,7 +25,6 @@ _SHORTEST_REPEAT_H = 0.25
 _AGREEING_MGAL = 0.04
 _AGREEING_SHARE = 0.75
 _FEWEST_FOR_NOISE = 5
-_MEDIAN_OF_SQUARES = 0.455
 _WORTH_A_SECOND_PASS = 1.5
 
 
@@ -180,7 +180,7 @@ def follow(ties: Ties, rows: Integers, places: Places) -> Following:
     meter_of = dict(zip(rows.tolist(), ties.observations.meter.tolist(), strict=True))
     meters = np.array([meter_of[each.sight.row] for each in following.comparisons])
     squares = np.array([(each.size_mgal / each.sd_mgal) ** 2 for each in following.comparisons])
-    factors = group_medians(meters, squares, len(ties.meters)) / _MEDIAN_OF_SQUARES
+    factors = group_medians(meters, squares, len(ties.meters)) / MEDIAN_OF_SQUARES
     factors[np.bincount(meters, minlength=len(factors)) < _FEWEST_FOR_NOISE] = 1
     if (factors < _WORTH_A_SECOND_PASS).all():
         return following

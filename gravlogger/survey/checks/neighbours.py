@@ -16,6 +16,7 @@ from gravlogger.physics.normal_gravity import normal_gravity_mgal
 from gravlogger.survey.arrays import Flags, Floats, Integers
 from gravlogger.survey.checks.nearest import Nearest, apart_m, points_m
 from gravlogger.survey.columns import Columns, column
+from gravlogger.survey.meter_errors import MEDIAN_OF_SQUARES
 
 _NEIGHBOURS = 6
 _POWER = 1.5
@@ -27,7 +28,6 @@ _FEWEST_TO_LEARN = 3
 _LEAST_SD_MGAL = 0.01
 # For each metre that a station stands above its neighbours: a wrong density, and the terrain.
 _RELIEF_MGAL_PER_M = 0.015
-_MEDIAN_OF_SQUARES = 0.455
 _FEW_STATIONS = 30
 _SUSPECT_SDS = 2.5
 _OUTLIER_SDS = 5.0
@@ -175,7 +175,7 @@ class Field:
         other = self._own_neighbours[:, 0]
         spread = 2 * (apart_m(self._points, self._points[other]) + 1) ** _POWER
         squares = (self._values_mgal - self._values_mgal[other]) ** 2 / spread
-        return float(max(np.sqrt(np.median(squares) / _MEDIAN_OF_SQUARES), _LEAST_ROUGHNESS))
+        return float(max(np.sqrt(np.median(squares) / MEDIAN_OF_SQUARES), _LEAST_ROUGHNESS))
 
     @cached_property
     def _left_out(self) -> _Kriged:
@@ -185,7 +185,7 @@ class Field:
     def _squares(self) -> tuple[Floats, float]:
         """The squared roughness that each station shows, and the survey's."""
         squares = self._left_out.size_mgal**2 / self._left_out.spread
-        return squares, float(np.median(squares)) / _MEDIAN_OF_SQUARES
+        return squares, float(np.median(squares)) / MEDIAN_OF_SQUARES
 
     def _misfits(self, kriged: _Kriged, *, local: bool = True) -> Misfits:
         count = len(self.stations)

@@ -11,7 +11,7 @@ from gravlogger.survey.arrays import Flags, Floats, Integers, codes
 from gravlogger.survey.meter_kinds import MeterKind, meter_kind
 from gravlogger.survey.occupations import Occupations
 from gravlogger.survey.settings import Settings
-from gravlogger.text import counted
+from gravlogger.text import counted, first_few
 
 _NAMES_SHOWN = 5
 _ITEMS_SHOWN = 3
@@ -93,8 +93,7 @@ def summed_up(items: Sequence[Advice], what: str, most: int = _ITEMS_SHOWN) -> l
 
 
 def some_names(stations: Iterable[str]) -> str:
-    names = list(dict.fromkeys(stations))
-    return ", ".join(names[:_NAMES_SHOWN]) + (", …" if len(names) > _NAMES_SHOWN else "")
+    return first_few(dict.fromkeys(stations), _NAMES_SHOWN)
 
 
 def _the_rest(kind: str, stations: Sequence[str], what: str) -> list[Advice]:

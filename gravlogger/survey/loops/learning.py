@@ -13,11 +13,10 @@ from gravlogger.survey.loops.lineage import Lineage
 from gravlogger.survey.loops.noise import SETUP, UNSTATED, WANDER, Noise, Propagation
 from gravlogger.survey.loops.order import Order, shows_drift
 from gravlogger.survey.loops.values import Terms, Values, gravity_terms, offset_terms
-from gravlogger.survey.meter_errors import Evidence, MeterErrors, learn_errors
+from gravlogger.survey.meter_errors import MEDIAN_OF_SQUARES, Evidence, MeterErrors, learn_errors
 from gravlogger.survey.solution import Observations, Ties
 
 _BLUNDER_SDS = 5.0
-_MEDIAN_OF_SQUARES = 0.455
 # One tare spoils two checks, so the starting errors get a say in what is usual.
 _STARTING_CHECKS = 4
 # A check that shares an occupation with the one before it says less that is new.
@@ -121,7 +120,7 @@ def _evidence(checks: _Checks, values: Values, lineage: Lineage, start: Propagat
 
 def _blunders(squares: Floats) -> Flags:
     """A wrong name or an unmarked tare says nothing about how well the meter repeats."""
-    voices = np.concatenate([squares / _MEDIAN_OF_SQUARES, np.ones(_STARTING_CHECKS)])
+    voices = np.concatenate([squares / MEDIAN_OF_SQUARES, np.ones(_STARTING_CHECKS)])
     usual = max(float(np.median(voices)), 1)
     # The median of a few checks is itself uncertain.
     return squares > _BLUNDER_SDS**2 * (1 + 10 / len(squares)) * usual
