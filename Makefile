@@ -11,6 +11,9 @@ BENCHMARKS ?= network tide terrain closing playing starting importing dashboard
 demo: $(VENV)/.product
 	$(BIN)/gravlogger demo $(ARGS)
 
+# The tests start many processes, and each would compile the source anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 test: $(VENV)/.test
 	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 

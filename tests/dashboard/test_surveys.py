@@ -91,7 +91,9 @@ async def test_with_no_daemon_it_edits_and_opens_no_port(run, surveyed):
         await user.press("0", "enter")
         await user.enter("heavy")
         await user.sees("setting density=heavy")
-        await user.press("escape", "2", "enter", "x")
+        await user.press("escape", "2", "enter")
+        await user.sees("▸08:00:40")
+        await user.press("x")
         await user.sees("left out")
         await user.press("l", "x", "u", "u")
     assert table(surveyed, "stations") == before
