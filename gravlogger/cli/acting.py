@@ -64,12 +64,12 @@ def _unknown(survey: Path, station: str) -> str:
     """A hint, if the name is neither read, listed nor open."""
     from difflib import get_close_matches
 
-    from gravlogger.daemon.channel import request
+    from gravlogger.daemon.channel import status_of
     from gravlogger.daemon.tables import current_tables
 
     tables = current_tables(survey, ["stations", "plan"])
     known = {name for each in tables for name in each["station"]}
-    if station in known or station == (request(survey, {"command": "status"}) or {}).get("station"):
+    if station in known or station == status_of(survey).get("station"):
         return ""
     nearest = get_close_matches(station, known, n=1)
     return f"try '{nearest[0]}'" if nearest else "see the stations table"

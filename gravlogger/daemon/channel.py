@@ -42,6 +42,16 @@ def request(survey: Path, message: Message, timeout_s: float | None = 60.0) -> M
     return reply
 
 
+def is_running(survey: Path) -> bool:
+    """Whether a daemon answers on this survey."""
+    return request(survey, {"command": "ping"}) is not None
+
+
+def status_of(survey: Path) -> Message:
+    """The daemon's status, which is empty if none runs."""
+    return request(survey, {"command": "status"}) or {}
+
+
 def _address(survey: Path) -> tuple[int, str] | None:
     """A file that no daemon holds is stale, and its port may by now be another program's."""
     for path in address_files(survey):

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gravlogger.daemon.channel import request
+from gravlogger.daemon.channel import is_running, request
 from gravlogger.daemon.control import Message
 from gravlogger.errors import InputError
 from gravlogger.store.lock import FileLock, HeldError, lock_survey
@@ -86,7 +86,7 @@ def _lock_unless_daemon(survey: Path) -> FileLock | None:
         try:
             return lock_survey(survey, "another command")
         except HeldError:
-            if request(survey, {"command": "ping"}) is not None:
+            if is_running(survey):
                 return None
             if time.monotonic() > deadline_s:
                 raise

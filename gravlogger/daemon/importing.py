@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gravlogger.daemon.channel import request
+from gravlogger.daemon.channel import is_running
 from gravlogger.daemon.client import changing
 from gravlogger.engine.conflicts import merge_conflicts
 from gravlogger.engine.importing import summary
@@ -39,7 +39,7 @@ def import_files(
     lines = [] if survey.exists() else [f"created {survey}"]
     with ExitStack() as stack:
         others = {str(path): stack.enter_context(Reader(path)) for path in inputs.surveys}
-        if others and request(survey, {"command": "ping"}) is not None:
+        if others and is_running(survey):
             raise InputError(
                 f"{survey} is being logged: stop it first, or merge it and the others into a new "
                 "survey"

@@ -10,7 +10,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from gravlogger.daemon.channel import request
+from gravlogger.daemon.channel import is_running, request
 from gravlogger.daemon.logs import background_log, bounded_logging
 from gravlogger.errors import InputError
 from gravlogger.store.lock import lock_survey
@@ -56,7 +56,7 @@ def _favour_recording() -> None:
 
 def ensure_running(survey: Path, meters: Sequence[str] = (), gnss_port: str | None = None) -> None:
     """Start a daemon that outlives this process, or give the instruments to the one that runs."""
-    if request(survey, {"command": "ping"}) is None:
+    if not is_running(survey):
         receiver = [f"--gnss={gnss_port}"] if gnss_port else []
         log_file = [f"--log-file={path}"] if (path := background_log(survey)) else []
         _start(survey, [*(f"--meter={meter}" for meter in meters), *receiver, *log_file])
@@ -87,7 +87,7 @@ def _start(survey: Path, arguments: Sequence[str]) -> None:
             start_new_session=True,
             creationflags=getattr(subprocess, "DETACHED_PROCESS", 0),
         )
-        while request(survey, {"command": "ping"}) is None:
+        while not is_running(survey):
             if process.poll() is not None:
                 messages.seek(0)
                 lines = messages.read().decode(errors="replace").splitlines() or [

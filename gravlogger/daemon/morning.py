@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from gravlogger.daemon.channel import request
+from gravlogger.daemon.channel import status_of
 from gravlogger.daemon.client import act
 from gravlogger.daemon.tables import up_to_date
 from gravlogger.engine.gate import driver_of
@@ -39,7 +39,7 @@ def record(survey: Path, verdicts: Iterable[Verdict]) -> None:
 
 def recent_lines(survey: Path, meter: str) -> list[bytes]:
     """What a meter that is sending now has sent in the last few seconds."""
-    links = (request(survey, {"command": "status"}) or {}).get("links", ())
+    links = status_of(survey).get("links", ())
     silent_s = next((link["silent_s"] for link in links if link["source"] == meter), None)
     if silent_s is None or silent_s > LISTENED_S:
         raise InputError(f"meter {meter} is not sending: check that it is being logged")

@@ -42,12 +42,12 @@ def open_(
 @station.command("next", epilog="Example: gravlogger station next hill.grav")
 def next_(survey: SurveyArgument) -> None:
     """Print the name proposed for the next station, from GNSS, the plan or the sequence."""
-    from gravlogger.daemon.channel import request
+    from gravlogger.daemon.channel import status_of
     from gravlogger.daemon.tables import current_tables
     from gravlogger.survey.next_station import propose_station
 
     stations, plan, occupations = current_tables(survey, ["stations", "plan", "occupations"])
-    fix = (request(survey, {"command": "status"}) or {}).get("gnss")
+    fix = status_of(survey).get("gnss")
     if not (proposed := propose_station(stations, plan, occupations, fix)):
         raise InputError(
             "there is no plan, sequence or position to go by: name the station yourself"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from gravlogger.daemon.channel import request
+from gravlogger.daemon.channel import status_of
 from gravlogger.daemon.watching import Snapshot
 from gravlogger.dashboard.dialogs.form import Field, Form, Values
 from gravlogger.dashboard.session import Session, Status
@@ -130,7 +130,7 @@ def _open(session: Session, station: str, status: Status) -> str:
 
 
 def _open_meters(session: Session) -> list[Status]:
-    status = request(session.survey, {"command": "status"}) or {}
+    status = status_of(session.survey)
     if not status.get("station"):
         raise InputError("no station is open: n opens the next")
     # A busy daemon answers with its last view of the meters, which may be of an earlier station.
